@@ -1,0 +1,16 @@
+// Failing together. A function marked "collective" returns the same status on every rank.
+#pragma once
+
+#include <mpi.h>
+
+#include "base/error.h"
+
+// Collective. If any rank failed, all get the status and message of the lowest one that did.
+// Work that can fail on one rank alone goes in a function of its own, wrapped in this, before
+// the next communication.
+int agree(MPI_Comm comm, int status);
+
+#define TRY_ALL(comm, call) TRY(agree(comm, call))
+
+int comm_rank(MPI_Comm comm);
+int comm_size(MPI_Comm comm);

@@ -1,0 +1,35 @@
+// The config's formulas: numbers, fields of x, y, t and region, and functions of the solution.
+#pragma once
+
+#include <stdbool.h>
+
+typedef struct Constants Constants; // the named values and sub-expressions that formulas may use
+typedef struct Expression Expression;
+
+// Where to evaluate. What the expression does not use may be NULL.
+typedef struct {
+    int n;
+    const double *x, *y;
+    double t;
+    const double *region;
+    const double *variables; // [variable][n], in the order given to expression_compile
+} Samples;
+
+int constants_create(Constants **constants);
+int constants_define(Constants *constants, const char *name, const char *text);
+void constants_destroy(Constants *constants);
+
+// `constants` may be NULL, and need not outlive the expression. `variables` is a NULL-terminated
+// list of further names, or NULL. The message names the cause; the caller adds file and line.
+int expression_compile(const Constants *constants, const char *text, const char *const *variables,
+                       Expression **expression);
+int expression_constant(double value, Expression **expression);
+void expression_destroy(Expression *expression);
+
+// In these a NULL expression is the constant 0.
+bool expression_is_constant(const Expression *expression);
+bool expression_uses_time(const Expression *expression);
+double expression_value(const Expression *expression); // of a constant one
+
+// A point's value does not depend on the other points of the call, to the bit.
+void expression_evaluate(const Expression *expression, const Samples *at, double *values);

@@ -1,0 +1,11 @@
+// Text files as people save them.
+#pragma once
+
+#include "base/pool.h"
+
+// The file's bytes, followed by a NUL. Refuses at once what is no regular file, or over `limit`.
+int file_read(Pool *pool, const char *path, size_t limit, char **bytes, size_t *size);
+
+// Replaces UTF-16, UTF-8 with a mark, or else Windows-1252 by plain UTF-8 with a NUL after it.
+// `*bytes` is from `pool`. Line ends stay as they are. `name` is for messages.
+int text_decode(Pool *pool, const char *name, char **bytes, size_t *size);

@@ -1,0 +1,46 @@
+// The DG right-hand side: mass du/dt = R(u, t), with the inverse mass matrix applied in R.
+#pragma once
+
+#include "dg/problem.h"
+#include "dg/space.h"
+
+typedef struct Operator Operator;
+
+// Collective. The space's order counts, not the problem's, so that a solver can make lower ones.
+int operator_create(const Problem *problem, const Space *space, Operator **op);
+void operator_destroy(Operator *op);
+
+// An argument called `u` below is a function of the space followed by room for ghost faces, which
+// the operator overwrites. This is the length of such an array.
+size_t operator_state_size(const Operator *op);
+
+// Collective, and cannot fail: a bad state gives NAN. r needs no ghost room, and must not be u.
+void operator_apply(Operator *op, double *u, double t, double *r);
+
+// Evaluations of R so far, and what the exchange of ghost faces has cost this rank.
+typedef struct {
+    int64_t evaluations;
+    int64_t halo_bytes; // sent
+    double wait_seconds;
+} OperatorWork;
+OperatorWork operator_work(const Operator *op);
+
+// Each cell's own limit on the step of forward Euler, were its eigenvalues on the unit circle:
+// one over an estimate of the spectral radius of dR/du, split into its two causes. Not collective.
+typedef struct {
+    double waves, diffusion; // each a rate, 1/time
+} CellRate;
+void operator_rates(Operator *op, const double *u, double t, CellRate *rate);
+
+// The scheme's own fluxes through one boundary edge, along the normal that leaves the domain.
+typedef struct {
+    int cell, edge, boundary;
+    int n;                            // points, in the edge's counterclockwise order
+    const double *x, *normal;         // [2][n]
+    const double *weight;             // [n]: lengths that sum to the edge's
+    const double *inviscid, *viscous; // [nc][n]
+} EdgeFlux;
+
+// Collective. Visits each of this rank's edges that has a boundary condition.
+void operator_boundary_fluxes(Operator *op, double *u, double t,
+                              void (*visit)(const EdgeFlux *flux, void *context), void *context);

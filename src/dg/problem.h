@@ -1,0 +1,50 @@
+// The equations with their data, and how to discretize them: all but the mesh.
+#pragma once
+
+#include "base/expression.h"
+#include "dg2d/app.h"
+
+enum { MAX_COMPONENTS = DG2D_MAX_COMPONENTS, MAX_VALUES = DG2D_MAX_VALUES };
+
+typedef enum { VISCOUS_COMPACT, VISCOUS_LDG } ViscousScheme;
+typedef enum { SPACE_DG, SPACE_C0, SPACE_ARGYRIS } SpaceKind;
+
+typedef struct {
+    int type;   // in app.bcm
+    int values; // of its keys, lists spelled out; an absent optional one is the constant NAN
+    const Expression *value[MAX_VALUES];
+} Condition;
+
+// Owns nothing. A NULL expression is 0.
+typedef struct Problem {
+    dg2d_app app; // after its configure
+    double arg[MAX_VALUES];
+    int coefficients;
+    const Expression *coefficient[MAX_VALUES];
+    const Expression *source[MAX_COMPONENTS];
+
+    int conditions;
+    const Condition *condition;
+    const int *condition_of; // for each boundary of the mesh; -1 for a periodic one
+
+    int order;
+    int quadrature; // 0: twice the order
+    ViscousScheme viscous;
+    SpaceKind space;
+    bool shocks;
+} Problem;
+
+// For NULL-terminated lists, which may themselves be NULL. -1 if the name is not there.
+int names_count(const char *const *names);
+int names_find(const char *const *names, const char *name);
+
+static inline const char *const *app_variables(const dg2d_app *app) {
+    return app->variables ? app->variables : app->conserved;
+}
+
+// Between conserved components and variables, for at->n points in at->u.
+void app_to_variables(const dg2d_app *app, const dg2d_points *at, double *variables);
+void app_to_conserved(const dg2d_app *app, const dg2d_points *at, double *conserved);
+
+// The coefficient fields as coef[field][at->n].
+void problem_coefficients(const Problem *problem, const Samples *at, double *coef);

@@ -1,0 +1,63 @@
+// What a config says about its mesh.
+#pragma once
+
+#include <stdbool.h>
+
+#include "base/expression.h"
+#include "dg2d/master.h"
+
+typedef enum {
+    MESH_FILE,
+    MESH_RECTANGLE,
+    MESH_POLYGON,
+    MESH_CIRCLE,
+    MESH_TREFFTZ,
+    MESH_NACA
+} MeshSource;
+typedef enum { DIAGONAL_RIGHT, DIAGONAL_LEFT, DIAGONAL_ALTERNATE } Diagonal;
+
+typedef struct {
+    int count;
+    const double (*vertex)[2];
+} Outline;
+
+// A boundary to be joined to another one.
+typedef struct {
+    const char *name;  // "*": every boundary that the file pairs and no other section names
+    const char *with;  // NULL: the partner that the mesh file gives it
+    const char *place; // "case.ini:12", for messages
+} PeriodicPair;
+
+// Sizes and counts that are 0 were not given, and take the shape's default.
+typedef struct {
+    MeshSource source;
+    const char *place; // of the [mesh] section, for messages
+    const char *file;
+    int refine;
+    int geometry_order; // of a shape, or of a .geo file that sets none
+
+    double x[2], y[2]; // rectangle
+    long cells[2];     // rectangle, trefftz
+    dg2d_shape element;
+    Diagonal diagonal;
+    const Expression *map[2]; // NULL leaves a coordinate as it is
+
+    int outlines; // polygon: the outer one, then the holes
+    const Outline *outline;
+    double max_area, corner_size;
+
+    double radius, size; // circle, trefftz, naca
+    bool has_center;
+    double center[2], exponent; // trefftz
+    const char *digits;         // naca
+    double first_layer;
+
+    int pairs;
+    const PeriodicPair *pair;
+    int named_boundaries; // those that other sections name, which a pair named "*" leaves alone
+    const char *const *named_boundary;
+} MeshRecipe;
+
+// Cells per shape, without building anything: exact for structured shapes, estimated for the
+// others, 0 for a file. Refuses a recipe that exceeds the limit on cells.
+int recipe_count_cells(const MeshRecipe *recipe, double cells[2]);
