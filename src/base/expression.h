@@ -29,6 +29,7 @@ void expression_destroy(Expression *expression);
 // In these a NULL expression is the constant 0.
 bool expression_is_constant(const Expression *expression);
 bool expression_uses_time(const Expression *expression);
+bool expression_uses_region(const Expression *expression);
 double expression_value(const Expression *expression); // of a constant one
 
 // A point's value does not depend on the other points of the call, to the bit.

@@ -1,0 +1,209 @@
+#include "base/formula.h"
+
+#include <math.h>
+#include <muParserDLL.h>
+#include <string.h>
+
+#include "base/suggest.h"
+
+#define DIGITS "0123456789"
+#define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
+
+static double sign(double a) {
+    return (a > 0) - (a < 0);
+}
+
+static double identity(double a) {
+    return a;
+}
+
+typedef struct {
+    const char *name;
+    double (*unary)(double);
+    double (*binary)(double, double);
+} Function;
+
+// Those without a pointer are muparser's own, and take any number of arguments.
+static const Function FUNCTIONS[] = {
+    {"sin", sin, NULL},     {"cos", cos, NULL},     {"tan", tan, NULL},     {"asin", asin, NULL},
+    {"acos", acos, NULL},   {"atan", atan, NULL},   {"sinh", sinh, NULL},   {"cosh", cosh, NULL},
+    {"tanh", tanh, NULL},   {"asinh", asinh, NULL}, {"acosh", acosh, NULL}, {"atanh", atanh, NULL},
+    {"exp", exp, NULL},     {"log", log, NULL},     {"ln", log, NULL},      {"log2", log2, NULL},
+    {"log10", log10, NULL}, {"sqrt", sqrt, NULL},   {"cbrt", cbrt, NULL},   {"abs", fabs, NULL},
+    {"sign", sign, NULL},   {"floor", floor, NULL}, {"ceil", ceil, NULL},   {"round", round, NULL},
+    {"rint", rint, NULL},   {"erf", erf, NULL},     {"erfc", erfc, NULL},   {"j0", j0, NULL},
+    {"j1", j1, NULL},       {"y0", y0, NULL},       {"y1", y1, NULL},       {"pow", NULL, pow},
+    {"atan2", NULL, atan2}, {"hypot", NULL, hypot}, {"fmod", NULL, fmod},   {"min", NULL, NULL},
+    {"max", NULL, NULL}};
+
+// Plain parentheses become calls of this. Otherwise muparser multiplies (x - a)/b out, and the
+// result is not 0 at x = a.
+static const Function GROUP = {"_", identity, NULL};
+
+void *formula_parser(void) {
+    muParserHandle_t parser = mupCreate(muBASETYPE_FLOAT);
+    mupClearConst(parser);
+    mupDefineFun1(parser, GROUP.name, GROUP.unary, true);
+    for (const Function *f = FUNCTIONS; f < FUNCTIONS + COUNT(FUNCTIONS); f++) {
+        if (f->unary) mupDefineFun1(parser, f->name, f->unary, true);
+        if (f->binary) mupDefineFun2(parser, f->name, f->binary, true);
+    }
+    return parser;
+}
+
+bool formula_is_name(const char *word) {
+    size_t length = strspn(word, LETTERS DIGITS);
+    return strspn(word, LETTERS) && !word[length] && length <= FORMULA_NAME_LENGTH;
+}
+
+typedef struct {
+    const Function *function;
+    int commas, open_questions;
+    bool in_logic; // reading the right side of && or ||
+} Level;
+
+typedef struct {
+    Pool *pool;
+    Formula *formula;
+    const char *at;
+    char *out;
+    bool after_value;
+    int depth;
+    Level level[FORMULA_NESTING + 1];
+} Scanner;
+
+static void copy(Scanner *s, size_t length) {
+    s->out = mempcpy(s->out, s->at, length);
+    s->at += length;
+}
+
+static const char *skip_blanks(const char *at) {
+    return at + strspn(at, " \t\r\n");
+}
+
+static int open_level(Scanner *s, const Function *function) {
+    if (s->depth == FORMULA_NESTING)
+        return BAD_INPUT("parentheses are nested deeper than the limit of %d", FORMULA_NESTING);
+    s->level[++s->depth] = (Level){.function = function};
+    s->out = stpcpy(s->out, function->name);
+    copy(s, 1);
+    return DG2D_OK;
+}
+
+static int scan_name(Scanner *s) {
+    size_t length = strspn(s->at, LETTERS DIGITS);
+    if (length > FORMULA_NAME_LENGTH)
+        return BAD_INPUT("a name is longer than the limit of %d letters", FORMULA_NAME_LENGTH);
+    char name[FORMULA_NAME_LENGTH + 1] = {0};
+    memcpy(name, s->at, length);
+    if (*skip_blanks(s->at + length) == '(') {
+        s->at = skip_blanks(s->at + length);
+        Suggestion nearest = {.word = name};
+        for (const Function *f = FUNCTIONS; f < FUNCTIONS + COUNT(FUNCTIONS); f++) {
+            if (!strcmp(name, f->name)) return open_level(s, f);
+            suggestion_offer(&nearest, f->name);
+        }
+        return BAD_INPUT("unknown function '%s'%s", name, suggestion_hint(&nearest));
+    }
+    copy(s, length);
+    s->after_value = true;
+    Formula *formula = s->formula;
+    for (int k = 0; k < formula->names; k++)
+        if (!strcmp(formula->name[k], name)) return DG2D_OK;
+    FORMAT(s->pool, formula->name[formula->names], "%s", name);
+    formula->names++;
+    return DG2D_OK;
+}
+
+static size_t number_length(const char *at) {
+    size_t whole = strspn(at, DIGITS), length = whole;
+    if (at[length] == '.') length += 1 + strspn(at + length + 1, DIGITS);
+    if (!whole && length < 2) return 0;
+    if (at[length] != 'e' && at[length] != 'E') return length;
+    size_t exponent = length + 1 + (at[length + 1] == '+' || at[length + 1] == '-');
+    size_t digits = strspn(at + exponent, DIGITS);
+    return digits ? exponent + digits : length;
+}
+
+static int scan_value(Scanner *s) {
+    bool negative = false;
+    for (; *s->at == '+' || *s->at == '-'; s->at = skip_blanks(s->at + 1))
+        negative ^= *s->at == '-';
+    if (negative) *s->out++ = '-';
+    if (*s->at == '(') return open_level(s, &GROUP);
+    if (strspn(s->at, LETTERS)) return scan_name(s);
+    if (!*s->at) return BAD_INPUT("a value is missing at the end of the expression");
+    size_t length = number_length(s->at);
+    if (!length) return BAD_INPUT("expected a number or a name at '%.20s'", s->at);
+    copy(s, length);
+    s->after_value = true;
+    return DG2D_OK;
+}
+
+// muparser rounds constant operands of && and || to integers, so compare them with zero.
+static void end_operand(Scanner *s, bool before_logic) {
+    Level *level = &s->level[s->depth];
+    if (level->in_logic || before_logic) s->out = stpcpy(s->out, "!=0");
+    level->in_logic = before_logic;
+}
+
+static int end_argument(const Level *level) {
+    return level->open_questions ? BAD_INPUT("a '?' lacks its ':'") : DG2D_OK;
+}
+
+static int close_level(Scanner *s) {
+    if (!s->depth) return BAD_INPUT("a ')' has no '(' before it");
+    const Level *level = &s->level[s->depth--];
+    const Function *f = level->function;
+    if ((f->unary && level->commas != 0) || (f->binary && level->commas != 1))
+        return BAD_INPUT("%s takes %s, not %d", f->name,
+                         f->unary ? "one argument (write a decimal point, not a decimal comma)"
+                                  : "two arguments",
+                         level->commas + 1);
+    copy(s, 1);
+    return end_argument(level);
+}
+
+static int scan_operator(Scanner *s) {
+    static const char *const PAIRS[] = {"<=", ">=", "==", "!=", "&&", "||"};
+    Level *level = &s->level[s->depth];
+    char c = *s->at;
+    if (strchr("&|?:,)", c)) end_operand(s, c == '&' || c == '|');
+    if (c == ')') return close_level(s);
+    s->after_value = false;
+    for (int k = 0; k < COUNT(PAIRS); k++)
+        if (!strncmp(s->at, PAIRS[k], 2)) return copy(s, 2), DG2D_OK;
+    if (!strncmp(s->at, "**", 2)) return BAD_INPUT("write a power with '^', not '**'");
+    if (c == '=') return BAD_INPUT("an expression cannot hold '='; compare with '=='");
+    if (c == '(' || strspn(s->at, LETTERS DIGITS "."))
+        return BAD_INPUT("an operator such as '*' is missing before '%.20s'", s->at);
+    if (!strchr("+-*/^<>?:,", c)) return BAD_INPUT("expected an operator at '%.20s'", s->at);
+    if (c == ',') {
+        if (level->function == &GROUP)
+            return BAD_INPUT("unexpected ','; write a decimal point, not a decimal comma");
+        level->commas++;
+        TRY(end_argument(level));
+    }
+    level->open_questions += (c == '?') - (c == ':');
+    if (level->open_questions < 0) return BAD_INPUT("a ':' has no '?' before it");
+    copy(s, 1);
+    return DG2D_OK;
+}
+
+int formula_scan(Pool *pool, const char *text, Formula *formula) {
+    size_t length = strlen(text);
+    if (length > FORMULA_LENGTH)
+        return BAD_INPUT("the expression is longer than the limit of %d characters; name its parts "
+                         "in [constants]",
+                         FORMULA_LENGTH);
+    *formula = (Formula){0};
+    NEW(pool, formula->text, 4 * length + 4);
+    NEW(pool, formula->name, length / 2 + 1);
+    Scanner s = {.pool = pool, .formula = formula, .at = text, .out = formula->text};
+    s.level[0].function = &GROUP;
+    while (*(s.at = skip_blanks(s.at)) || !s.after_value)
+        TRY(s.after_value ? scan_operator(&s) : scan_value(&s));
+    if (s.depth) return BAD_INPUT("a '(' is not closed");
+    end_operand(&s, false);
+    return end_argument(s.level);
+}

@@ -1,0 +1,71 @@
+#include "base/suggest.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { LONGEST = 100 };
+
+static int fold(char c) {
+    if (c == '_') return '-';
+    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
+}
+
+bool same_word(const char *a, const char *b) {
+    while (*a && fold(*a) == fold(*b)) a++, b++;
+    return !*a && !*b;
+}
+
+static int least(int a, int b) {
+    return a < b ? a : b;
+}
+
+// Insertions, deletions, replacements and swaps of neighbours each count as one.
+static int edit_distance(const char *a, const char *b) {
+    int m = (int)strnlen(a, LONGEST), n = (int)strnlen(b, LONGEST);
+    int rows[3][LONGEST + 1] = {{0}};
+    for (int j = 0; j <= n; j++) rows[0][j] = j;
+    for (int i = 1; i <= m; i++) {
+        int *row = rows[i % 3];
+        const int *above = rows[(i + 2) % 3], *second = rows[(i + 1) % 3];
+        row[0] = i;
+        for (int j = 1; j <= n; j++) {
+            int replace = above[j - 1] + (fold(a[i - 1]) != fold(b[j - 1]));
+            row[j] = least(replace, least(above[j], row[j - 1]) + 1);
+            if (i > 1 && j > 1 && fold(a[i - 1]) == fold(b[j - 2]) &&
+                fold(a[i - 2]) == fold(b[j - 1]))
+                row[j] = least(row[j], second[j - 2] + 1);
+        }
+    }
+    return rows[m % 3][n];
+}
+
+// Whether one is the start or the end of the other, as "far" is of "farfield".
+static bool is_shortened(const char *a, const char *b) {
+    size_t m = strlen(a), n = strlen(b), shorter = m < n ? m : n;
+    if (shorter < 3) return false;
+    return !strncmp(a, b, shorter) || !strcmp(a + m - shorter, b + n - shorter);
+}
+
+void suggestion_offer(Suggestion *suggestion, const char *candidate) {
+    int distance = edit_distance(suggestion->word, candidate);
+    if (is_shortened(suggestion->word, candidate)) distance = least(distance, 2);
+    if (suggestion->nearest && distance >= suggestion->distance) return;
+    suggestion->nearest = candidate;
+    suggestion->distance = distance;
+}
+
+void suggestion_offer_all(Suggestion *suggestion, const char *const *candidates) {
+    for (; candidates && *candidates; candidates++) suggestion_offer(suggestion, *candidates);
+}
+
+bool suggestion_is_close(const Suggestion *suggestion) {
+    int length = (int)strnlen(suggestion->word, LONGEST);
+    return suggestion->nearest && suggestion->distance <= (length + 3) / 3;
+}
+
+const char *suggestion_hint(Suggestion *suggestion) {
+    if (!suggestion_is_close(suggestion)) return "";
+    snprintf(suggestion->hint, sizeof suggestion->hint, "; did you mean '%.120s'?",
+             suggestion->nearest);
+    return suggestion->hint;
+}
