@@ -1,0 +1,89 @@
+// A perfect gas: its state, variables and inviscid flux. Shared by Euler and Navier-Stokes.
+#pragma once
+
+#include "dg2d/app.h"
+
+enum { GAMMA, GAS_CONSTANT, FLUX, GAS_ARGS };
+
+static const char *const GAS_CONSERVED[] = {"rho", "rhou", "rhov", "rhoe", NULL};
+static const char *const GAS_VARIABLES[] = {"rho", "u", "v", "p", NULL};
+static const char *const GAS_DERIVED[] = {"mach", "temperature", "entropy", "vorticity", NULL};
+static const char *const GAS_POSITIVE[] = {"rho", "p", NULL};
+static const char *const GAS_VECTORS[] = {"rhou", NULL};
+
+typedef struct {
+    double rho, mx, my, energy; // conserved
+    double u, v, p, volume;     // volume is 1 / rho
+} Gas;
+
+DG2D_INLINE Gas gas_with_volume(const double *u, size_t n, double gamma, double volume) {
+    Gas g = {.rho = u[0], .mx = u[n], .my = u[2 * n], .energy = u[3 * n], .volume = volume};
+    g.u = g.mx * volume, g.v = g.my * volume;
+    g.p = (gamma - 1) * (g.energy - 0.5 * (g.mx * g.u + g.my * g.v));
+    return g;
+}
+
+DG2D_INLINE Gas gas_load(const double *u, size_t n, double gamma) {
+    return gas_with_volume(u, n, gamma, 1 / u[0]);
+}
+
+DG2D_INLINE void gas_store(double *out, size_t n, double gamma, double rho, double u, double v,
+                           double p) {
+    out[0] = rho, out[n] = rho * u, out[2 * n] = rho * v;
+    out[3 * n] = p / (gamma - 1) + 0.5 * rho * (u * u + v * v);
+}
+
+static void gas_flux(const dg2d_points *at, double *f) {
+    const double gamma = at->arg[GAMMA];
+    DG2D_EACH_POINT (at) {
+        const Gas g = gas_load(at->u + i, n, gamma);
+        const double shear = g.mx * g.v, enthalpy = g.energy + g.p;
+        f[i] = g.mx, f[n + i] = g.mx * g.u + g.p, f[2 * n + i] = shear;
+        f[3 * n + i] = enthalpy * g.u;
+        f[4 * n + i] = g.my, f[5 * n + i] = shear, f[6 * n + i] = g.my * g.v + g.p;
+        f[7 * n + i] = enthalpy * g.v;
+    }
+}
+
+static void gas_speed(const dg2d_points *at, double *speed) {
+    const double gamma = at->arg[GAMMA];
+    DG2D_EACH_POINT (at) {
+        const Gas g = gas_load(at->u + i, n, gamma);
+        speed[i] = fabs(g.u * at->normal[i] + g.v * at->normal[n + i]) +
+                   sqrt(fabs(gamma * g.p * g.volume));
+    }
+}
+
+static void gas_to_variables(const dg2d_points *at, double *out) {
+    const double gamma = at->arg[GAMMA];
+    DG2D_EACH_POINT (at) {
+        const Gas g = gas_load(at->u + i, n, gamma);
+        out[i] = g.rho, out[n + i] = g.u, out[2 * n + i] = g.v, out[3 * n + i] = g.p;
+    }
+}
+
+static void gas_to_conserved(const dg2d_points *at, double *out) {
+    const double gamma = at->arg[GAMMA], *w = at->u;
+    DG2D_EACH_POINT (at) {
+        gas_store(out + i, n, gamma, w[i], w[n + i], w[2 * n + i], w[3 * n + i]);
+    }
+}
+
+static void gas_derive(const dg2d_points *at, double *out) {
+    const double gamma = at->arg[GAMMA], *qx = at->q, *qy = at->q + 4 * (size_t)at->n;
+    DG2D_EACH_POINT (at) {
+        const Gas g = gas_load(at->u + i, n, gamma);
+        out[i] = sqrt((g.u * g.u + g.v * g.v) * g.rho / (gamma * g.p));
+        out[n + i] = g.p * g.volume / at->arg[GAS_CONSTANT];
+        out[2 * n + i] = g.p / pow(g.rho, gamma);
+        out[3 * n + i] = (qx[2 * n + i] - g.v * qx[i] - qy[n + i] + g.u * qy[i]) * g.volume;
+    }
+}
+
+// Momentum is measured against the speed of sound, which a gas at rest has too.
+static void gas_scale(const dg2d_points *at, double *size) {
+    DG2D_EACH_POINT (at) {
+        size[i] = at->u[i], size[3 * n + i] = at->u[3 * n + i];
+        size[n + i] = size[2 * n + i] = sqrt(fabs(at->u[i] * at->u[3 * n + i]));
+    }
+}

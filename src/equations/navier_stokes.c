@@ -1,0 +1,135 @@
+// The Navier-Stokes equations of a perfect gas, with Stokes's hypothesis and Fourier's law.
+#include "gas/boundary.h"
+#include "gas/riemann.h"
+
+enum { VISCOSITY = GAS_ARGS, PRANDTL, SUTHERLAND_T0, SUTHERLAND_S };
+
+typedef struct {
+    double viscosity, conduction; // conduction is gamma / prandtl
+    bool sutherland;
+    double e0, es; // Sutherland's two temperatures as internal energies
+} Transport;
+
+// The viscous fluxes with their signs: minus the stress, and the flow of heat.
+typedef struct {
+    double xx, xy, yy, heat_x, heat_y, u, v;
+} Friction;
+
+DG2D_INLINE double heat_capacity(const double *arg) {
+    return arg[GAS_CONSTANT] / (arg[GAMMA] - 1);
+}
+
+DG2D_INLINE Transport transport(const double *arg, bool sutherland) {
+    return (Transport){arg[VISCOSITY], arg[GAMMA] / arg[PRANDTL], sutherland,
+                       heat_capacity(arg) * arg[SUTHERLAND_T0],
+                       heat_capacity(arg) * arg[SUTHERLAND_S]};
+}
+
+DG2D_INLINE Friction friction(const Transport *law, const double *state, const double *q,
+                              size_t n) {
+    const double volume = 1 / state[0], u = state[n] * volume, v = state[2 * n] * volume;
+    const double total = state[3 * n] * volume, *qx = q, *qy = q + 4 * n;
+    double mu = law->viscosity;
+    if (law->sutherland) {
+        const double e = total - 0.5 * (u * u + v * v), ratio = e * (1 / law->e0);
+        mu *= ratio * sqrt(ratio) * (law->e0 + law->es) / (e + law->es);
+    }
+    // Gradients of velocity and internal energy, times the density.
+    const double ux = qx[n] - u * qx[0], vx = qx[2 * n] - v * qx[0];
+    const double uy = qy[n] - u * qy[0], vy = qy[2 * n] - v * qy[0];
+    const double ex = qx[3 * n] - total * qx[0] - u * ux - v * vx;
+    const double ey = qy[3 * n] - total * qy[0] - u * uy - v * vy;
+    const double nu = -mu * volume, third = (ux + vy) * (1. / 3), k = nu * law->conduction;
+    return (Friction){
+        2 * nu * (ux - third), nu * (uy + vx), 2 * nu * (vy - third), k * ex, k * ey, u, v};
+}
+
+DG2D_INLINE void volume_flux(const dg2d_points *at, bool sutherland, double *f) {
+    const Transport law = transport(at->arg, sutherland);
+    DG2D_EACH_POINT (at) {
+        const Friction s = friction(&law, at->u + i, at->q + i, n);
+        f[i] = 0, f[n + i] = s.xx, f[2 * n + i] = s.xy;
+        f[3 * n + i] = s.u * s.xx + s.v * s.xy + s.heat_x;
+        f[4 * n + i] = 0, f[5 * n + i] = s.xy, f[6 * n + i] = s.yy;
+        f[7 * n + i] = s.u * s.xy + s.v * s.yy + s.heat_y;
+    }
+}
+
+// `type` is that of the boundary, or -1 inside.
+DG2D_INLINE void edge_flux(const dg2d_points *at, bool sutherland, int type, double *f) {
+    const Transport law = transport(at->arg, sutherland);
+    const double *state = type < 0 ? at->u : at->u_out;
+    DG2D_EACH_POINT (at) {
+        const Friction s = friction(&law, state + i, at->q + i, n);
+        const double nx = at->normal[i], ny = at->normal[n + i];
+        double fx = s.xx * nx + s.xy * ny, fy = s.xy * nx + s.yy * ny;
+        if (type == SLIP_WALL) {
+            const double normal = fx * nx + fy * ny;
+            fx = normal * nx, fy = normal * ny;
+        }
+        const bool insulated = type == SLIP_WALL || (type == WALL && isnan(at->bcs[2 * n + i]));
+        f[i] = 0, f[n + i] = fx, f[2 * n + i] = fy;
+        f[3 * n + i] = s.u * fx + s.v * fy + (insulated ? 0 : s.heat_x * nx + s.heat_y * ny);
+    }
+}
+
+static bool follows_sutherland(const dg2d_points *at) {
+    return !isnan(at->arg[SUTHERLAND_T0]);
+}
+
+static void fvisv(const dg2d_points *at, double *f) {
+    follows_sutherland(at) ? volume_flux(at, true, f) : volume_flux(at, false, f);
+}
+
+static void fvisi(const dg2d_points *at, double *f) {
+    follows_sutherland(at) ? edge_flux(at, true, -1, f) : edge_flux(at, false, -1, f);
+}
+
+static void fvisb(const dg2d_points *at, double *f) {
+    edge_flux(at, follows_sutherland(at), at->bcm, f);
+}
+
+static void fvisub(const dg2d_points *at, double *out) {
+    const double gamma = at->arg[GAMMA], R = at->arg[GAS_CONSTANT];
+    gas_outside(at, out);
+    if (at->bcm == SLIP_WALL)
+        for (int k = 0; k < 4 * at->n; k++) out[k] = 0.5 * (out[k] + at->u[k]);
+    if (at->bcm != WALL) return;
+    DG2D_EACH_POINT (at) {
+        const Gas g = gas_load(at->u + i, n, gamma);
+        const double temperature = at->bcs[2 * n + i];
+        const double p = isnan(temperature) ? g.p : g.rho * R * temperature;
+        gas_store(out + i, n, gamma, g.rho, at->bcs[i], at->bcs[n + i], p);
+    }
+}
+
+static const dg2d_key KEYS[] = {
+    GAS_KEYS,
+    {.name = "viscosity", .flags = NEEDED, .help = "dynamic; with sutherland, its value at T0"},
+    {.name = "prandtl", .fallback = "0.72", .flags = DG2D_POSITIVE, .help = "the Prandtl number"},
+    {.name = "sutherland",
+     .count = 2,
+     .flags = DG2D_OPTIONAL | DG2D_POSITIVE,
+     .help = "T0, S of Sutherland's law; without it the viscosity is constant"},
+    {0}};
+
+static const dg2d_key WALL_KEYS[] = {
+    {.name = "u"},
+    {.name = "v"},
+    {.name = "temperature", .flags = DG2D_OPTIONAL | DG2D_POSITIVE, .help = "adiabatic without it"},
+    {0}};
+
+const dg2d_app navier_stokes_app = {
+    GAS_APP,
+    .name = "navier-stokes",
+    .help = "viscous flow of a perfect gas",
+    .arg = KEYS,
+    .bcm = (const dg2d_boundary_type[]){GAS_BOUNDARY_TYPES,
+                                        {.name = "wall", .bcs = WALL_KEYS, .help = "no slip"},
+                                        {0}},
+    .configure = gas_configure,
+    .fvisv = fvisv,
+    .fvisi = fvisi,
+    .fvisub = fvisub,
+    .fvisb = fvisb,
+};
