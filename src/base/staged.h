@@ -1,0 +1,37 @@
+// Files that appear whole or not at all: written under a temporary name, synced, and renamed.
+#pragma once
+
+#include <mpi.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#include "base/pool.h"
+
+typedef struct {
+    const char *path, *temporary;
+    FILE *stream; // NULL once committed or discarded
+} StagedFile;
+
+// Declares a file that is discarded at the end of the block, unless it was committed.
+#define STAGED(name) StagedFile name __attribute__((cleanup(staged_discard))) = {0}
+
+// The name under which `path` is written.
+char *staged_name(Pool *pool, const char *path);
+
+int staged_open(Pool *pool, const char *path, StagedFile *file);
+
+// Makes sure, as far as the file system allows, that the file can grow to this size.
+int staged_reserve(const StagedFile *file, int64_t bytes);
+
+// Reports any error of earlier writes to the stream. A failure leaves the old file as it was.
+int staged_commit(StagedFile *file);
+void staged_discard(StagedFile *file);
+
+// "cannot write PATH: ", and what errno says.
+int write_failure(const char *path);
+
+// Collective. Has every rank's piece written: by that rank, or with `single_writer` by rank 0.
+typedef int PieceWriter(int64_t offset, size_t bytes, const void *data, void *context);
+int write_pieces(MPI_Comm comm, bool single_writer, int64_t offset, size_t bytes, const void *data,
+                 PieceWriter *writer, void *context);
