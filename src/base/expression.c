@@ -158,6 +158,11 @@ int constants_define(Constants *constants, const char *name, const char *text) {
     return DG2D_OK;
 }
 
+double constants_value(const Constants *constants, const char *name) {
+    int k = find_definition(constants, name);
+    return k < 0 || constants->definition[k].uses ? NAN : constants->definition[k].value;
+}
+
 void constants_destroy(Constants *constants) {
     if (constants) pool_free(&constants->pool);
 }

@@ -17,6 +17,7 @@ typedef struct {
 
 int constants_create(Constants **constants);
 int constants_define(Constants *constants, const char *name, const char *text);
+double constants_value(const Constants *constants, const char *name); // NAN if it varies
 void constants_destroy(Constants *constants);
 
 // `constants` may be NULL, and need not outlive the expression. `variables` is a NULL-terminated

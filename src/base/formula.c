@@ -51,6 +51,10 @@ void *formula_parser(void) {
     return parser;
 }
 
+const char *formula_function(int k) {
+    return k < COUNT(FUNCTIONS) ? FUNCTIONS[k].name : NULL;
+}
+
 bool formula_is_name(const char *word) {
     size_t length = strspn(word, LETTERS DIGITS);
     return strspn(word, LETTERS) && !word[length] && length <= FORMULA_NAME_LENGTH;

@@ -18,5 +18,8 @@ int formula_scan(Pool *pool, const char *text, Formula *formula);
 
 bool formula_is_name(const char *word);
 
+// The name of function k, or NULL after the last.
+const char *formula_function(int k);
+
 // A muparser handle that knows the functions and nothing else.
 void *formula_parser(void);

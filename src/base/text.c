@@ -9,6 +9,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/collective.h"
+
 static int read_open_file(Pool *pool, int file, const char *path, size_t limit, char **bytes,
                           size_t *size) {
     struct stat about;
@@ -103,4 +105,12 @@ int text_decode(Pool *pool, const char *name, char **bytes, size_t *size) {
         memmove(*bytes, *bytes + 3, *size + 1);
     }
     return is_utf8(*bytes, *size) ? DG2D_OK : convert(pool, name, "WINDOWS-1252", bytes, size);
+}
+
+int broadcast_bytes(MPI_Comm comm, Pool *pool, char **bytes, size_t *size) {
+    MPI_Bcast(size, sizeof *size, MPI_BYTE, 0, comm);
+    if (comm_rank(comm)) *bytes = pool_allocate(pool, *size + 1, 1);
+    TRY_ALL(comm, *bytes ? DG2D_OK : DG2D_FAILED);
+    MPI_Bcast(*bytes, (int)*size, MPI_CHAR, 0, comm);
+    return DG2D_OK;
 }

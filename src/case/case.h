@@ -2,6 +2,7 @@
 #pragma once
 
 #include <mpi.h>
+#include <stdio.h>
 
 #include "mesh/recipe.h"
 #include "results/settings.h"
@@ -19,6 +20,7 @@ typedef struct {
     int overrides;
     const char *const *override; // "SECTION.KEY=VALUE"
     CaseScope scope;
+    bool test_module; // case_bind then tests the fluxes of a module
 } CaseInput;
 
 typedef struct Case {
@@ -49,5 +51,8 @@ int case_bind(Case *c, const Part *part);
 
 // Every setting, defaults included, through log_note.
 void case_print(const Case *c);
+
+// The reference page of all sections and keys, in Markdown.
+void case_reference(FILE *out);
 
 void case_destroy(Case *c);
