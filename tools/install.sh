@@ -1,0 +1,28 @@
+#!/bin/sh
+# Lays dg2d out under $INTO. Usage: install.sh BUILD VERSION PREFIX MPI-PACKAGE
+set -eu
+umask 022
+build=$1 version=$2 prefix=$3 mpi=$4
+
+case $prefix in
+/*) ;;
+*) prefix=$PWD/$prefix ;;
+esac
+share=$INTO/share
+mkdir -p "$INTO/bin" "$INTO/lib/pkgconfig" "$INTO/include/dg2d" "$share/man/man1" "$share/dg2d" \
+    "$share/doc/dg2d"
+
+install -m 755 "$build/dg2d" "$INTO/bin"
+install -m 755 "$build/libdg2d.so" "$INTO/lib/libdg2d.so.$version"
+ln -sf "libdg2d.so.$version" "$INTO/lib/libdg2d.so.0"
+ln -sf libdg2d.so.0 "$INTO/lib/libdg2d.so"
+install -m 644 include/dg2d/*.h "$INTO/include/dg2d"
+install -m 644 docs/dg2d.1 "$share/man/man1"
+for folder in configs meshes examples; do cp -R "$folder" "$share/dg2d"; done
+cp -R README.md docs "$share/doc/dg2d"
+
+{
+    printf 'prefix=%s\n' "$prefix" | sed 's/[ #"'"'"']/\\&/g'
+    sed "s/@VERSION@/$version/; s/@MPI@/$mpi/" tools/dg2d.pc.in
+} >"$INTO/lib/pkgconfig/dg2d.pc"
+echo "Installed dg2d $version in $INTO"
