@@ -15,7 +15,7 @@ int comm_size(MPI_Comm comm) {
     return size;
 }
 
-int agree(MPI_Comm comm, int status) {
+int first_failure(MPI_Comm comm, int status) {
     int first[2] = {status ? comm_rank(comm) : INT_MAX, status};
     MPI_Allreduce(MPI_IN_PLACE, first, 1, MPI_2INT, MPI_MINLOC, comm);
     if (first[0] == INT_MAX) return DG2D_OK;

@@ -5,10 +5,15 @@
 
 #include "base/error.h"
 
+int first_failure(MPI_Comm comm, int status);
+
 // Collective. If any rank failed, all get the status and message of the lowest one that did.
 // Work that can fail on one rank alone goes in a function of its own, wrapped in this, before
 // the next communication.
-int agree(MPI_Comm comm, int status);
+static inline int agree(MPI_Comm comm, int status) {
+    int first = first_failure(comm, status);
+    return first ? first : status; // shows static analysis that a failure stays one
+}
 
 #define TRY_ALL(comm, call) TRY(agree(comm, call))
 

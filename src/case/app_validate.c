@@ -66,10 +66,10 @@ static int check_keys(const char *member, const dg2d_key *keys, const char *cons
         if (repeated) return BAD_INPUT(".%s: the key '%s' exists already", member, key->name);
         if (key->choices && (!key->choices[0] || key->count > 1))
             return BAD_INPUT(".%s: '%s' must be one choice among some", member, key->name);
-        if (key->count >= 0 && key->count <= MAX_VALUES)
+        if (key->count >= 0 && key->count <= DG2D_MAX_VALUES)
             values[is_field] += key->count ? key->count : 1;
-        if (key->count < 0 || key->count > MAX_VALUES || values[is_field] > MAX_VALUES)
-            return BAD_INPUT(".%s has more values than the limit of %d", member, MAX_VALUES);
+        if (key->count < 0 || key->count > DG2D_MAX_VALUES || values[is_field] > DG2D_MAX_VALUES)
+            return BAD_INPUT(".%s has more values than the limit of %d", member, DG2D_MAX_VALUES);
     }
     return DG2D_OK;
 }

@@ -26,7 +26,8 @@ enum {
 static const Key MESH[] = {
     {KEY("file", PATH, recipe.file, "a mesh file; or give a shape"), .sources = 1 << MESH_FILE},
     {KEY("shape", CHOICE, shape, "a mesh that dg2d builds"), .choices = SHAPE_NAMES},
-    {KEY("refine", INT, recipe.refine, "uniform splits of every cell"), .fallback = "0", .high = 15},
+    {KEY("refine", INT, recipe.refine, "uniform splits of every cell"), .fallback = "0",
+     .high = 15},
     {KEY("geometry-order", INT, recipe.geometry_order,
          "of a shape, or of a .geo file that sets none; by default the solution's, at least 1"),
      .low = 1, .high = DG2D_MAX_ORDER},

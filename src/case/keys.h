@@ -62,8 +62,8 @@ typedef struct {
 
 typedef struct {
     const char *name, *module;
-    double arg[MAX_VALUES];
-    const Expression *coefficient[MAX_VALUES];
+    double arg[DG2D_MAX_VALUES];
+    const Expression *coefficient[DG2D_MAX_VALUES];
 } EquationKeys;
 
 typedef struct {
@@ -75,7 +75,7 @@ typedef struct {
     Condition condition;
 } BoundaryKeys;
 
-enum { MAX_KEYS = 3 * MAX_VALUES, MAX_OUTLINE = 10000, MAX_HOLES = 1000 };
+enum { MAX_KEYS = 3 * DG2D_MAX_VALUES, MAX_OUTLINE = 10000, MAX_HOLES = 1000 };
 
 // A section's keys, gathered from the table and from an app.
 typedef struct {
@@ -84,7 +84,7 @@ typedef struct {
 } KeyList;
 
 void keys_add(KeyList *list, const Key *keys);
-void keys_add_arguments(KeyList *list, const dg2d_app *app);                // into EquationKeys
+void keys_add_arguments(KeyList *list, const dg2d_app *app);                 // into EquationKeys
 int keys_add_boundary_values(KeyList *list, const dg2d_boundary_type *type); // returns their count
 void keys_add_fields(KeyList *list, const char *const *names, size_t offset);
 const Key *keys_find(const Key *keys, const char *name);

@@ -74,7 +74,8 @@ typedef struct {
 } Workshop;
 
 static int open_workshop(Pool *pool, const char *cache, Workshop *w) {
-    const char *temporary = getenv("TMPDIR"), *parent = temporary && *temporary ? temporary : "/tmp";
+    const char *temporary = getenv("TMPDIR"),
+               *parent = temporary && *temporary ? temporary : "/tmp";
     FORMAT(pool, w->folder, "%s/dg2d-XXXXXX", cache ? cache : parent);
     if (!mkdtemp(w->folder)) return FAILURE("cannot create %s: %s", w->folder, strerror(errno));
     FORMAT(pool, w->includes, "%s/dg2d", w->folder);

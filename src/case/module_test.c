@@ -12,7 +12,7 @@ typedef struct {
     const dg2d_app *app;
     unsigned long long seed;
     dg2d_points at; // with the same state on both sides
-    double x[2 * N], region[N], normal[2 * N], coef[MAX_VALUES * N];
+    double x[2 * N], region[N], normal[2 * N], coef[DG2D_MAX_VALUES * N];
     double variables[STATE], u[STATE], other[STATE], q[2 * STATE];
     char complaints[2000];
 } Trial;
@@ -90,7 +90,7 @@ static void call(dg2d_callback *callback, const dg2d_points *at, double *out, in
 
 static void along_normal(Trial *t, dg2d_callback *flux, const dg2d_points *at, double *out) {
     const int size = t->app->nc * N;
-    double f[2 * STATE];
+    double f[2 * STATE] = {0};
     call(flux, at, f, 2 * t->app->nc);
     for (int k = 0; k < size; k++)
         out[k] = f[k] * t->normal[k % N] + f[size + k] * t->normal[N + k % N];
@@ -99,7 +99,7 @@ static void along_normal(Trial *t, dg2d_callback *flux, const dg2d_points *at, d
 // Each result must be a number at some point.
 static void test_is_set(Trial *t, dg2d_callback *callback, const char *name, int values) {
     if (!callback) return;
-    double out[2 * STATE];
+    double out[2 * STATE] = {0};
     call(callback, &t->at, out, values);
     for (int k = 0; k < values; k++) {
         int set = 0;
@@ -114,7 +114,7 @@ static void test_is_set(Trial *t, dg2d_callback *callback, const char *name, int
 
 static void test_edge_flux(Trial *t) {
     const int nc = t->app->nc;
-    double found[STATE], wanted[STATE] = {0}, reversed[2 * N];
+    double found[STATE] = {0}, wanted[STATE] = {0}, reversed[2 * N];
     if (t->app->finvv) along_normal(t, t->app->finvv, &t->at, wanted);
     call(t->app->finv, &t->at, found, nc);
     compare(t, found, wanted,
@@ -174,7 +174,7 @@ static void test_speed(Trial *t) {
 }
 
 static void test_viscous_flux(Trial *t) {
-    double found[STATE], wanted[STATE];
+    double found[STATE] = {0}, wanted[STATE] = {0};
     along_normal(t, t->app->fvisv, &t->at, wanted);
     call(t->app->fvisi, &t->at, found, t->app->nc);
     compare(t, found, wanted,
@@ -182,7 +182,7 @@ static void test_viscous_flux(Trial *t) {
 }
 
 static void test_variables(Trial *t) {
-    double variables[STATE], found[STATE];
+    double variables[STATE], found[STATE] = {0};
     dg2d_points at = t->at;
     call(t->app->to_variables, &at, variables, t->app->nc);
     at.u = variables;
@@ -207,7 +207,8 @@ int module_test(const Problem *problem, const Expression *const *initial, const 
     if (app->finvv && app->speed && !app->mass) test_speed(t);
     if (app->fvisv && app->fvisi) test_viscous_flux(t);
     if (app->to_variables) test_variables(t);
-    if (*t->complaints) return BAD_INPUT("the callbacks of %s are off:%s", app->name, t->complaints);
+    if (*t->complaints)
+        return BAD_INPUT("the callbacks of %s are off:%s", app->name, t->complaints);
     log_note("The callbacks of %s are consistent and conservative at %d random states.\n",
              app->name, N);
     return DG2D_OK;

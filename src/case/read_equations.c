@@ -113,7 +113,7 @@ static double number_of(const Key *keys, const EquationKeys *values, const char 
 
 static void configure(Reader *r, const Section *section) {
     Problem *problem = &r->c->problem;
-    double coef[MAX_VALUES] = {0};
+    double coef[DG2D_MAX_VALUES] = {0};
     for (int k = 0; k < problem->coefficients; k++) {
         const Expression *e = problem->coefficient[k];
         coef[k] = expression_is_constant(e) ? expression_value(e) : NAN;

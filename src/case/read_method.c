@@ -86,7 +86,7 @@ static Scheme default_scheme(const Problem *problem, const Section *section) {
 static void check_steady(Reader *r, const Section *section) {
     static const char *const IN_TIME[] = {"end", "dt", "cfl"};
     const dg2d_app *app = &r->c->problem.app;
-    const char *why = app->flags & DG2D_STEADY  ? "these equations have no time derivative"
+    const char *why = app->flags & DG2D_STEADY   ? "these equations have no time derivative"
                       : given(section, "scheme") ? "scheme = steady"
                                                  : "there is neither an end nor a scheme";
     for (int k = 0; k < COUNT(IN_TIME); k++)

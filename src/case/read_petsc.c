@@ -48,5 +48,6 @@ int read_petsc(Reader *r) {
 
 // So that the next case of the same program starts from the same options as this one.
 void withdraw_petsc(Reader *r) {
-    while (r->petsc_options) (void)PetscOptionsClearValue(NULL, r->petsc_option[--r->petsc_options]);
+    while (r->petsc_options)
+        (void)PetscOptionsClearValue(NULL, r->petsc_option[--r->petsc_options]);
 }

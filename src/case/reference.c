@@ -31,7 +31,7 @@ static const char INTRODUCTION[] =
 static const char TABLE_HEAD[] = "\n| Key | Value | Default | Meaning |\n|---|---|---|---|\n";
 
 static void print_words(FILE *out, const char *const *words) {
-    for (int k = 0; words[k]; k++) fprintf(out, "%s`%s`", k ? ", " : "", words[k]);
+    for (int k = 0; words && words[k]; k++) fprintf(out, "%s`%s`", k ? ", " : "", words[k]);
 }
 
 static void print_type(FILE *out, const Key *key) {

@@ -62,8 +62,8 @@ static int read_item(Reader *r, const Key *key, const char *text, void *value, i
                      double *number) {
     Expression **e;
     TRY(new_expression(r, &e));
-    TRY(expression_compile(r->constants, text,
-                           key->type == KEY_OF_SOLUTION ? r->field_names : NULL, e));
+    TRY(expression_compile(r->constants, text, key->type == KEY_OF_SOLUTION ? r->field_names : NULL,
+                           e));
     *number = expression_is_constant(*e) ? expression_value(*e) : NAN;
     if (!isnan(*number)) TRY(check_range(key, *number));
     if (key->type == KEY_FIELD || key->type == KEY_OF_SOLUTION)

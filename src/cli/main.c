@@ -50,8 +50,7 @@ static Subcommand *find_subcommand(const char *word) {
     static const struct {
         const char *name;
         Subcommand *run;
-    } SUBCOMMANDS[] = {
-        {NULL, NULL}};
+    } SUBCOMMANDS[] = {{NULL, NULL}};
     for (int k = 0; SUBCOMMANDS[k].name; k++)
         if (!strcmp(word, SUBCOMMANDS[k].name)) return SUBCOMMANDS[k].run;
     return NULL;

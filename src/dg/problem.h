@@ -4,7 +4,7 @@
 #include "base/expression.h"
 #include "dg2d/app.h"
 
-enum { MAX_COMPONENTS = DG2D_MAX_COMPONENTS, MAX_VALUES = DG2D_MAX_VALUES };
+enum { MAX_COMPONENTS = DG2D_MAX_COMPONENTS };
 
 typedef enum { VISCOUS_COMPACT, VISCOUS_LDG } ViscousScheme;
 typedef enum { SPACE_DG, SPACE_C0, SPACE_ARGYRIS } SpaceKind;
@@ -12,15 +12,15 @@ typedef enum { SPACE_DG, SPACE_C0, SPACE_ARGYRIS } SpaceKind;
 typedef struct {
     int type;   // in app.bcm
     int values; // of its keys, lists spelled out; an absent optional one is the constant NAN
-    const Expression *value[MAX_VALUES];
+    const Expression *value[DG2D_MAX_VALUES];
 } Condition;
 
 // Owns nothing. A NULL expression is 0.
 typedef struct Problem {
     dg2d_app app; // after its configure
-    double arg[MAX_VALUES];
+    double arg[DG2D_MAX_VALUES];
     int coefficients;
-    const Expression *coefficient[MAX_VALUES];
+    const Expression *coefficient[DG2D_MAX_VALUES];
     const Expression *source[MAX_COMPONENTS];
 
     int conditions;

@@ -47,7 +47,7 @@ int sampler_create(Pool *pool, const Space *space, dg2d_shape shape, int n, cons
     NEW(pool, s->region, n);
     NEW(pool, s->u, space->nc * n);
     NEW(pool, s->q, 2 * space->nc * n);
-    NEW(pool, s->coef, MAX_VALUES * n);
+    NEW(pool, s->coef, DG2D_MAX_VALUES * n);
     NEW(pool, s->fields, MAX_FIELDS * n);
     for (int i = 0; i < n; i++) sampler_set_point(s, i, xi[i]);
     *sampler = s;
