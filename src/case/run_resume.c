@@ -1,0 +1,59 @@
+// --restart: which checkpoint, and what becomes of the files in the output directory.
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "base/collective.h"
+#include "base/log.h"
+#include "case/run_private.h"
+
+static bool as_on_rank_0(MPI_Comm comm, bool value) {
+    MPI_Bcast(&value, 1, MPI_C_BOOL, 0, comm);
+    return value;
+}
+
+// One that cannot be examined may well be there: reading it will say what is wrong.
+static bool may_exist(const char *path) {
+    struct stat about;
+    return !lstat(path, &about) || errno != ENOENT;
+}
+
+int run_resume(Run *run) {
+    const Path own = path_in(run->directory.path, CHECKPOINT_FILE);
+    const char *path = run->options->restart_file;
+    if (!path && !as_on_rank_0(run->c->comm, may_exist(own.text))) {
+        log_note("there is no %s yet, so the run starts afresh", own.text);
+        return DG2D_OK;
+    }
+    char *name = pool_format(&run->pool, "%s", path ? path : own.text);
+    TRY_ALL(run->c->comm, name ? DG2D_OK : DG2D_FAILED);
+    const RunState state = run_state(run);
+    const char *config;
+    TRY(checkpoint_resume(name, &state, &run->pool, &config));
+    run->resumed_from = name;
+    log_note("going on from %s, at step %" PRId64 " and t = %g", name, run->stepper->step,
+             run->stepper->solution.time);
+    return DG2D_OK;
+}
+
+static bool same_file(const char *first, const char *second) {
+    struct stat a, b;
+    return !stat(first, &a) && !stat(second, &b) && a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+static SetAside choose(const Run *run) {
+    const char *directory = run->directory.path;
+    if (same_file(run->resumed_from, path_in(directory, CHECKPOINT_FILE).text))
+        return SET_ASIDE_NOTHING;
+    const double theirs = history_first_residual(path_in(directory, HISTORY_FILE).text);
+    const double ours = run->stepper->initial_residual;
+    return fabs(theirs - ours) <= 1e-9 * ours ? SET_ASIDE_STATE : SET_ASIDE_ALL;
+}
+
+SetAside run_what_to_set_aside(const Run *run) {
+    if (!run->resumed_from) return SET_ASIDE_ALL;
+    int what = comm_rank(run->c->comm) == 0 ? (int)choose(run) : 0;
+    MPI_Bcast(&what, 1, MPI_INT, 0, run->c->comm);
+    return what;
+}

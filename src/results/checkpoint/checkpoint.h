@@ -1,0 +1,22 @@
+// checkpoint.h5: all that a run needs to go on as if unbroken, on any number of ranks.
+#pragma once
+
+#include "results/average.h"
+#include "solve/stepper.h"
+
+typedef struct {
+    Stepper *stepper;
+    Average *average;   // or NULL
+    const char *config; // the case's text
+} RunState;
+
+// All of these are collective.
+
+int checkpoint_write(const char *path, const RunState *state, bool single_writer);
+
+// Fails unless a checkpoint could be written now. Leaves nothing behind.
+int checkpoint_try(const char *path, const RunState *state, bool single_writer);
+
+// Fills a stepper that is created and not yet started, and the average. Refuses a file that is
+// damaged or does not fit them. `config` gets the text of the case that wrote it.
+int checkpoint_resume(const char *path, const RunState *state, Pool *pool, const char **config);

@@ -1,0 +1,116 @@
+#include "results/monitors/monitors.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "base/collective.h"
+#include "results/directory.h"
+#include "results/monitors/line.h"
+
+static int add_reading(Pool *pool, Monitors *m, const char *kind, Reading r) {
+    FORMAT(pool, m->column[m->readings], "%s.%s%s%s", kind, r.name, r.leaf ? "." : "",
+           r.leaf ? r.leaf : "");
+    m->reading[m->readings++] = r;
+    return DG2D_OK;
+}
+
+static int list_readings(Pool *pool, Monitors *m) {
+    const MonitorSettings *s = m->settings;
+    const int count = s->probes * m->readout->instant + s->integrals + s->forces * FORCE_READINGS;
+    NEW(pool, m->reading, count);
+    NEW(pool, m->column, count);
+    for (int k = 0; k < s->probes; k++)
+        for (int f = 0; f < m->readout->instant; f++)
+            TRY(add_reading(pool, m, "probe",
+                            (Reading){"probes", s->probe[k].name, m->readout->name[f]}));
+    for (int k = 0; k < s->integrals; k++)
+        TRY(add_reading(pool, m, "integral", (Reading){"integrals", s->integral[k].name, NULL}));
+    for (int k = 0; k < s->forces; k++)
+        for (int f = 0; f < FORCE_READINGS; f++)
+            TRY(add_reading(pool, m, "forces",
+                            (Reading){"forces", s->force[k].name, FORCE_NAMES[f]}));
+    return DG2D_OK;
+}
+
+// What cannot stand in a file's name is spelled %2F and the like.
+static int add_file(Pool *pool, Monitors *m, const char *name, const char *suffix,
+                    const char *place) {
+    enum { LONGEST = 200 };
+    char stem[LONGEST + 4] = "";
+    int length = 0;
+    for (const unsigned char *c = (const unsigned char *)name; *c; c++) {
+        if (length >= LONGEST) return BAD_INPUT("%s: the name is too long for a file", place);
+        length += snprintf(stem + length, 4, *c < ' ' || strchr("/\\%", *c) ? "%%%02X" : "%c", *c);
+    }
+    const char *file;
+    FORMAT(pool, file, "%s%s", stem, suffix);
+    int k = 0;
+    while (m->file[k] && strcmp(m->file[k], file) != 0) k++;
+    if (m->file[k] || !strcasecmp(file, HISTORY_FILE))
+        return BAD_INPUT("%s: '%s' would write %s, as other output does; choose another name",
+                         place, name, file);
+    m->file[k] = file;
+    return DG2D_OK;
+}
+
+static int prepare(Pool *pool, Monitors *m, Operator *op) {
+    const MonitorSettings *s = m->settings;
+    const Solution *solution = m->readout->solution;
+    NEW(pool, m->file, s->lines + s->forces + 1);
+    NEW(pool, m->line, s->lines);
+    for (int k = 0; k < s->lines; k++)
+        TRY(add_file(pool, m, s->line[k].name, ".csv", s->line[k].place));
+    for (int k = 0; k < s->forces; k++)
+        TRY(add_file(pool, m, s->force[k].name, "-surface.csv", s->force[k].place));
+    TRY(integrals_create(pool, solution->space, s, &m->integrals));
+    TRY(forces_create(pool, solution->problem, op, s, &m->forces));
+    return list_readings(pool, m);
+}
+
+static int locate_all(Pool *pool, Monitors *m, const Space *space, const PartLocator *locator) {
+    const MonitorSettings *s = m->settings;
+    double(*x)[2] = pool_allocate(pool, s->probes, sizeof *x);
+    TRY_ALL(space->part->comm, x ? DG2D_OK : DG2D_FAILED);
+    for (int k = 0; k < s->probes; k++) memcpy(x[k], s->probe[k].at, sizeof *x);
+    TRY(points_locate(pool, space, locator, s->probes, x, &m->probes));
+    const double(*box)[2] = space->part->box;
+    for (int k = 0; k < s->probes; k++)
+        if (!m->probes.inside[k])
+            return BAD_INPUT("%s: the probe '%s' at (%g, %g) is outside the mesh, which spans "
+                             "x = %g to %g and y = %g to %g",
+                             s->probe[k].place, s->probe[k].name, x[k][0], x[k][1], box[0][0],
+                             box[1][0], box[0][1], box[1][1]);
+    for (int k = 0; k < s->lines; k++)
+        TRY(line_locate(pool, space, locator, &s->line[k], &m->line[k]));
+    return DG2D_OK;
+}
+
+int monitors_create(Pool *pool, const MonitorSettings *settings, const Readout *readout,
+                    Operator *op, Monitors *m) {
+    const Space *space = readout->solution->space;
+    *m = (Monitors){.settings = settings, .readout = readout};
+    TRY_ALL(space->part->comm, prepare(pool, m, op));
+    if (!settings->probes && !settings->lines) return DG2D_OK;
+    PartLocator *locator = NULL;
+    int status = agree(space->part->comm, part_locator_create(space->part, &locator));
+    if (!status) status = locate_all(pool, m, space, locator);
+    if (locator) part_locator_destroy(locator);
+    return status;
+}
+
+void monitors_measure(const Monitors *m, double *values) {
+    if (m->probes.count) points_evaluate(&m->probes, m->readout, m->readout->instant, values);
+    values += (size_t)m->probes.count * m->readout->instant;
+    integrals_measure(&m->integrals, m->readout->solution, values);
+    forces_measure(&m->forces, m->readout->solution, values + m->integrals.count);
+}
+
+int monitors_write_files(const Monitors *m, const char *directory) {
+    const char *const *file = m->file;
+    for (int k = 0; k < m->settings->lines; k++)
+        TRY(line_write(path_in(directory, *file++).text, &m->line[k], m->readout));
+    for (int k = 0; k < m->settings->forces; k++)
+        TRY(surface_write(path_in(directory, *file++).text, &m->forces, &m->settings->force[k],
+                          m->readout->solution));
+    return DG2D_OK;
+}

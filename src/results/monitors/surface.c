@@ -1,0 +1,144 @@
+// NAME-surface.csv. Rank 0 gathers the wall, which is small beside the mesh.
+#include <limits.h>
+
+#include "base/collective.h"
+#include "base/staged.h"
+#include "results/csv.h"
+#include "results/monitors/chain.h"
+#include "results/monitors/forces.h"
+
+enum { X, Y, S, NX, NY, WEIGHT, CP, CF, CFX, CFY, COLUMNS };
+static const char HEADER[] = "x,y,s,nx,ny,weight,cp,cf,cfx,cfy,chain\n";
+
+typedef struct {
+    WallEdge edge;
+    int points; // on its edge
+    double value[COLUMNS];
+} WallPoint;
+
+typedef struct {
+    Pool *pool;
+    const Forces *forces;
+    const ForcesSettings *body;
+    const Part *part;
+    int status, count, capacity;
+    WallPoint *point;
+} Wall;
+
+static WallEdge describe_edge(const Part *part, const EdgeFlux *flux) {
+    const Cell *cell = &part->cell[flux->cell];
+    WallEdge edge = {.key = cell->number * MAX_EDGES + flux->edge};
+    for (int end = 0; end < 2; end++) {
+        const int corner = edge_corner(cell->shape, flux->edge, end);
+        const double *x =
+            cell_nodes(part, cell)[corner_node(cell->shape, part->geometry_order, corner)];
+        edge.vertex[end] = cell->vertex[corner];
+        edge.end[end][0] = x[0], edge.end[end][1] = x[1];
+    }
+    return edge;
+}
+
+// The normal points into the fluid, and cf is along the tangent that points downstream. (cfx, cfy)
+// is all of the traction that cp does not give.
+static void describe_point(const Wall *wall, const EdgeFlux *flux, int i, double *v) {
+    const Traction t = traction_at(wall->forces, wall->body, flux, i);
+    const double q = dynamic_pressure(wall->body), angle = wall->body->alpha * M_PI / 180;
+    v[X] = flux->x[i], v[Y] = flux->x[flux->n + i], v[WEIGHT] = flux->weight[i];
+    v[NX] = -flux->normal[i], v[NY] = -flux->normal[flux->n + i];
+    v[CP] = -(t.pressure[0] * v[NX] + t.pressure[1] * v[NY]) / q;
+    const double shear = (t.pressure[0] * v[NY] - t.pressure[1] * v[NX]) / q;
+    v[CFX] = t.viscous[0] / q + shear * v[NY], v[CFY] = t.viscous[1] / q - shear * v[NX];
+    const double downstream = v[NY] * cos(angle) - v[NX] * sin(angle) < -1e-12 ? -1 : 1;
+    v[CF] = downstream * (t.viscous[0] * v[NY] - t.viscous[1] * v[NX]) / q;
+}
+
+static int add_points(Wall *wall, const EdgeFlux *flux) {
+    if (wall->count + flux->n > wall->capacity) {
+        wall->capacity = 2 * (wall->count + flux->n);
+        RESIZE(wall->pool, wall->point, wall->capacity);
+    }
+    for (int i = 0; i < flux->n; i++) {
+        WallPoint *point = &wall->point[wall->count++];
+        *point = (WallPoint){describe_edge(wall->part, flux), flux->n, {0}};
+        describe_point(wall, flux, i, point->value);
+    }
+    return DG2D_OK;
+}
+
+static void visit_edge(const EdgeFlux *flux, void *context) {
+    Wall *wall = context;
+    if (!wall->status && wall->body->boundary[flux->boundary])
+        wall->status = add_points(wall, flux);
+}
+
+static int gather(Wall *wall) {
+    MPI_Comm comm = wall->part->comm;
+    const bool root = comm_rank(comm) == 0;
+    int64_t total = wall->count;
+    MPI_Allreduce(MPI_IN_PLACE, &total, 1, MPI_INT64_T, MPI_SUM, comm);
+    if (total > INT_MAX) return FAILURE("the wall of '%s' has too many points", wall->body->name);
+    const int ranks = comm_size(comm);
+    int *count = pool_allocate(wall->pool, ranks, 2 * sizeof *count);
+    WallPoint *all = pool_allocate(wall->pool, root ? total : 0, sizeof *all);
+    TRY_ALL(comm, count && all ? wall->status : DG2D_FAILED);
+    int *start = count + ranks;
+    MPI_Gather(&wall->count, 1, MPI_INT, count, 1, MPI_INT, 0, comm);
+    for (int rank = 1; rank < ranks; rank++) start[rank] = start[rank - 1] + count[rank - 1];
+    MPI_Datatype item;
+    MPI_Type_contiguous(sizeof *all, MPI_BYTE, &item);
+    MPI_Type_commit(&item);
+    MPI_Gatherv(wall->point, wall->count, item, all, count, start, item, 0, comm);
+    MPI_Type_free(&item);
+    wall->point = all, wall->count = root ? (int)total : 0;
+    return DG2D_OK;
+}
+
+// `along` is the length of the chain before this edge. Within the edge, lengths go by its chords.
+static void print_edge(FILE *out, const WallEdge *edge, WallPoint *point, double *along) {
+    const int n = point->points;
+    double length = 0, chords = 0;
+    const double *before = edge->end[0];
+    for (int i = 0; i < n; before = point[i++].value) {
+        double *v = point[i].value;
+        v[S] = chords += hypot(v[X] - before[0], v[Y] - before[1]);
+        length += v[WEIGHT];
+    }
+    chords += hypot(edge->end[1][0] - before[0], edge->end[1][1] - before[1]);
+    for (int i = 0; i < n; i++) {
+        point[i].value[S] = *along + point[i].value[S] * length / chords;
+        for (int column = 0; column < COLUMNS; column++)
+            csv_number(out, point[i].value[column], column);
+        fprintf(out, ",%d\n", edge->chain);
+    }
+    *along += length;
+}
+
+static int write_wall(const char *path, const Wall *wall) {
+    WallEdge *edge;
+    int edges = 0;
+    NEW(wall->pool, edge, wall->count);
+    for (int k = 0; k < wall->count; k += wall->point[k].points) {
+        edge[edges] = wall->point[k].edge;
+        edge[edges++].item = k;
+    }
+    TRY(chain_edges(edges, edge));
+    STAGED(file);
+    TRY(staged_open(wall->pool, path, &file));
+    fputs(HEADER, file.stream);
+    double along = 0;
+    for (int k = 0; k < edges; k++) {
+        if (k && edge[k].chain != edge[k - 1].chain) along = 0;
+        print_edge(file.stream, &edge[k], wall->point + edge[k].item, &along);
+    }
+    return staged_commit(&file);
+}
+
+int surface_write(const char *path, const Forces *forces, const ForcesSettings *body,
+                  const Solution *solution) {
+    SCRATCH(scratch);
+    Wall wall = {.pool = &scratch, .forces = forces, .body = body, .part = solution->space->part};
+    operator_boundary_fluxes(forces->op, solution->u, solution->time, visit_edge, &wall);
+    TRY(gather(&wall));
+    return agree(wall.part->comm,
+                 comm_rank(wall.part->comm) == 0 ? write_wall(path, &wall) : DG2D_OK);
+}
