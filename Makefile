@@ -88,7 +88,7 @@ docs: all ## write docs/config.md from the table of keys
 
 install: export INTO = $(DESTDIR)$(prefix)
 install: all $(BUILD)/libdg2d.so ## install the program, library, headers, examples and manual
-	@tools/install.sh $(BUILD) $(VERSION) "$(prefix)" "$(MPI_PACKAGE)"
+	@tools/install.sh $(BUILD) $(VERSION) "$(prefix)" "$(MPI_PACKAGE)" "$(VECTOR_FLAGS)"
 
 dist: ## pack the committed sources as dg2d-VERSION.tar.gz, in the build folder
 	@mkdir -p $(BUILD)

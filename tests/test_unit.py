@@ -10,6 +10,7 @@ RUNS = [(source.stem, ranks)
         for ranks in ((1, 3) if source.stem.startswith("test_parallel_") else (1,))]
 
 
+@pytest.mark.core
 @pytest.mark.parametrize("name, ranks", RUNS)
 def test_unit(name, ranks, tmp_path):
     done = subprocess.run([*launcher(ranks), BUILD / "tests/unit" / name], cwd=tmp_path,

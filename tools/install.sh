@@ -1,8 +1,8 @@
 #!/bin/sh
-# Lays dg2d out under $INTO. Usage: install.sh BUILD VERSION PREFIX MPI-PACKAGE
+# Lays dg2d out under $INTO. Usage: install.sh BUILD VERSION PREFIX MPI-PACKAGE VECTOR-FLAGS
 set -eu
 umask 022
-build=$1 version=$2 prefix=$3 mpi=$4
+build=$1 version=$2 prefix=$3 mpi=$4 vector_flags=$5
 
 case $prefix in
 /*) ;;
@@ -23,6 +23,6 @@ cp -R README.md docs "$share/doc/dg2d"
 
 {
     printf 'prefix=%s\n' "$prefix" | sed 's/[ #"'"'"']/\\&/g'
-    sed "s/@VERSION@/$version/; s/@MPI@/$mpi/" tools/dg2d.pc.in
+    sed "s/@VERSION@/$version/; s/@MPI@/$mpi/; s/@VECTOR_FLAGS@/$vector_flags/" tools/dg2d.pc.in
 } >"$INTO/lib/pkgconfig/dg2d.pc"
 echo "Installed dg2d $version in $INTO"

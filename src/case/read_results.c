@@ -1,6 +1,4 @@
 // [output], [checkpoint], and the monitors.
-#include <string.h>
-
 #include "base/suggest.h"
 #include "case/reader.h"
 
@@ -53,21 +51,8 @@ static int read_probe(Reader *r, Section *section, ProbeSettings *probe) {
     return read_monitor(r, section, &probe->name, &probe->place, probe);
 }
 
-static void check_file_name(Reader *r, const Section *section, const char *name) {
-    enum { LONGEST = 200 };
-    if (strchr(name, '/') || strlen(name) > LONGEST)
-        MISTAKE(r, section, "%s names a file, so it takes no '/' and at most %d bytes",
-                section->title, LONGEST);
-}
-
 static int read_line(Reader *r, Section *section, LineSettings *line) {
-    TRY(read_monitor(r, section, &line->name, &line->place, line));
-    check_file_name(r, section, line->name);
-    const char *suffix = strrchr(line->name, '-');
-    if (same_word(line->name, "history") || (suffix && same_word(suffix, "-surface")))
-        MISTAKE(r, section, "%s would write a file whose name is kept for %s; choose another",
-                section->title, suffix ? "[forces]" : "the history");
-    return DG2D_OK;
+    return read_monitor(r, section, &line->name, &line->place, line);
 }
 
 static int read_integral(Reader *r, Section *section, IntegralSettings *integral) {
@@ -78,7 +63,6 @@ static int read_integral(Reader *r, Section *section, IntegralSettings *integral
 
 static int read_forces(Reader *r, Section *section, ForcesSettings *forces) {
     TRY(read_monitor(r, section, &forces->name, &forces->place, forces));
-    check_file_name(r, section, forces->name);
     if (r->app && !names_count(r->c->problem.app.vectors))
         MISTAKE(r, section, "%s does not apply to %s, which has no vector whose flux is a force",
                 section->title, r->app->name);
