@@ -6,6 +6,8 @@
 
 #include "base/collective.h"
 #include "base/log.h"
+#include "base/suggest.h"
+#include "case/ini.h"
 #include "case/run_private.h"
 
 static bool as_on_rank_0(MPI_Comm comm, bool value) {
@@ -17,6 +19,46 @@ static bool as_on_rank_0(MPI_Comm comm, bool value) {
 static bool may_exist(const char *path) {
     struct stat about;
     return !lstat(path, &about) || errno != ENOENT;
+}
+
+static bool shapes_the_solution(const Section *section) {
+    static const char *const kinds[] = {"constants",      "equations", "freestream",
+                                        "discretization", "source",    "boundary"};
+    for (int k = 0; k < COUNT(kinds); k++)
+        if (same_word(section->kind, kinds[k])) return true;
+    return false;
+}
+
+// The value of another config's entry for the same key, or NULL.
+static const char *value_in(const Ini *other, const Section *section, const Entry *entry) {
+    for (const Section *s = other->sections; s; s = s->next) {
+        if (!same_word(s->kind, section->kind) || strcmp(s->name, section->name) != 0) continue;
+        for (const Entry *e = s->entries; e; e = e->next)
+            if (same_word(s->kind, "constants") ? !strcmp(e->key, entry->key)
+                                                : same_word(e->key, entry->key))
+                return e->value;
+    }
+    return NULL;
+}
+
+// To go on with other data is allowed, and is as often an oversight.
+static void warn_of_changes(const char *path, const char *old_text, const char *new_text) {
+    SCRATCH(scratch);
+    Mistakes mistakes = {.pool = &scratch};
+    Ini old = {&scratch, &mistakes, path, NULL}, new = old;
+    if (ini_parse(&old, old_text) || ini_parse(&new, new_text)) return;
+    for (const Section *s = new.sections; s; s = s->next)
+        for (const Entry *e = s->entries; e && shapes_the_solution(s); e = e->next) {
+            const char *was = value_in(&old, s, e);
+            if (!was || strcmp(was, e->value) != 0)
+                log_warning("%s %s is %s, and was %s in %s", s->title, e->key, e->value,
+                            was ? was : "not given", path);
+        }
+    for (const Section *s = old.sections; s; s = s->next)
+        for (const Entry *e = s->entries; e && shapes_the_solution(s); e = e->next)
+            if (!value_in(&new, s, e))
+                log_warning("%s %s is not given, and was %s in %s", s->title, e->key, e->value,
+                            path);
 }
 
 int run_resume(Run *run) {
@@ -31,6 +73,7 @@ int run_resume(Run *run) {
     const RunState state = run_state(run);
     const char *config;
     TRY(checkpoint_resume(name, &state, &run->pool, &config));
+    warn_of_changes(name, config, run->c->text);
     run->resumed_from = name;
     log_note("going on from %s, at step %" PRId64 " and t = %g", name, run->stepper->step,
              run->stepper->solution.time);

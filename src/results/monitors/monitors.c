@@ -1,7 +1,6 @@
 #include "results/monitors/monitors.h"
 
 #include <string.h>
-#include <strings.h>
 
 #include "base/collective.h"
 #include "results/directory.h"
@@ -32,36 +31,14 @@ static int list_readings(Pool *pool, Monitors *m) {
     return DG2D_OK;
 }
 
-// What cannot stand in a file's name is spelled %2F and the like.
-static int add_file(Pool *pool, Monitors *m, const char *name, const char *suffix,
-                    const char *place) {
-    enum { LONGEST = 200 };
-    char stem[LONGEST + 4] = "";
-    int length = 0;
-    for (const unsigned char *c = (const unsigned char *)name; *c; c++) {
-        if (length >= LONGEST) return BAD_INPUT("%s: the name is too long for a file", place);
-        length += snprintf(stem + length, 4, *c < ' ' || strchr("/\\%", *c) ? "%%%02X" : "%c", *c);
-    }
-    const char *file;
-    FORMAT(pool, file, "%s%s", stem, suffix);
-    int k = 0;
-    while (m->file[k] && strcmp(m->file[k], file) != 0) k++;
-    if (m->file[k] || !strcasecmp(file, HISTORY_FILE))
-        return BAD_INPUT("%s: '%s' would write %s, as other output does; choose another name",
-                         place, name, file);
-    m->file[k] = file;
-    return DG2D_OK;
-}
-
 static int prepare(Pool *pool, Monitors *m, Operator *op) {
     const MonitorSettings *s = m->settings;
     const Solution *solution = m->readout->solution;
     NEW(pool, m->file, s->lines + s->forces + 1);
     NEW(pool, m->line, s->lines);
-    for (int k = 0; k < s->lines; k++)
-        TRY(add_file(pool, m, s->line[k].name, ".csv", s->line[k].place));
+    for (int k = 0; k < s->lines; k++) FORMAT(pool, m->file[k], "%s.csv", s->line[k].name);
     for (int k = 0; k < s->forces; k++)
-        TRY(add_file(pool, m, s->force[k].name, "-surface.csv", s->force[k].place));
+        FORMAT(pool, m->file[s->lines + k], "%s-surface.csv", s->force[k].name);
     TRY(integrals_create(pool, solution->space, s, &m->integrals));
     TRY(forces_create(pool, solution->problem, op, s, &m->forces));
     return list_readings(pool, m);
