@@ -10,7 +10,7 @@ from conftest import ROOT
 @pytest.mark.parametrize("source, header, allowed", [
     ("src/dg/a.c", "mesh/recipe.h", True),
     ("src/mesh/a.c", "dg/space.h", False),
-    ("src/mesh/shapes/a.c", "../../case/case.h", False),
+    ("src/mesh/a.c", "../case/case.h", False),
     ("src/mesh/a.c", "dg2d/app.h", False),
     ("src/equations/a.c", "dg2d/app.h", True),
     ("src/equations/a.c", "base/pool.h", False),

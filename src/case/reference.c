@@ -54,7 +54,7 @@ static void print_type(FILE *out, const Key *key) {
         fputs(TYPES[key->type], out);
     if (key->flags & DG2D_POSITIVE) fputs(" above 0", out);
     if (key->low != key->high) fprintf(out, " from %g", key->low);
-    if (key->low != key->high && key->high < 1e9) fprintf(out, " to %g", key->high);
+    if (key->low != key->high && key->high < 1e9) fprintf(out, " to %.0f", key->high);
 }
 
 // An app's key without a stated default is 0.

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/formula.h"
 #include "base/suggest.h"
 #include "case/reader.h"
 
@@ -57,10 +58,27 @@ static int check_range(const Key *key, double value) {
     return BAD_INPUT("must be from %.15g to %.15g, not %.15g", key->low, key->high, value);
 }
 
+// A constant may shadow a derived field, but to take one for a variable would go unnoticed.
+static int check_shadows(Reader *r, const char *text) {
+    SCRATCH(scratch);
+    Formula formula;
+    Section *constants;
+    TRY(formula_scan(&scratch, text, &formula));
+    TRY(reader_section(r, "constants", &constants));
+    for (int k = 0; k < formula.names; k++) {
+        const Entry *constant = ini_entry(constants, formula.name[k]);
+        if (constant && names_find(app_variables(r->app), constant->key) >= 0)
+            return BAD_INPUT("'%s' is both a variable and the constant at %s; rename the constant",
+                             constant->key, constant->place.text);
+    }
+    return DG2D_OK;
+}
+
 // Stores item k of a list. `number` gets its value, or NAN if it varies.
 static int read_item(Reader *r, const Key *key, const char *text, void *value, int k,
                      double *number) {
     Expression **e;
+    if (key->type == KEY_OF_SOLUTION) TRY(check_shadows(r, text));
     TRY(new_expression(r, &e));
     TRY(expression_compile(r->constants, text, key->type == KEY_OF_SOLUTION ? r->field_names : NULL,
                            e));

@@ -192,6 +192,7 @@ static void each_mistake_is_named_once(void **state) {
         {WORDS("initial.file=a.h5", "initial.u=1"), WORDS("fields or a file")},
         {WORDS("exact.temprature=1"), WORDS("did you mean 'temperature'")},
         {WORDS("integral m.expression=mahc"), WORDS("did you mean 'mach'")},
+        {WORDS("constants.p=1", "integral m.expression=p"), WORDS("rename the constant")},
         {WORDS("boundary left.type=inflo"), WORDS("did you mean 'inflow'")},
         {WORDS("boundary top.p=1"), WORDS("of type wall", "u, v, temperature")},
         {WORDS("boundary left.type=periodic", "boundary left.with=top"), WORDS("is periodic")},
