@@ -17,6 +17,25 @@ size_t operator_state_size(const Operator *op);
 // Collective, and cannot fail: a bad state gives NAN. r needs no ghost room, and must not be u.
 void operator_apply(Operator *op, double *u, double t, double *r);
 
+// The same without the inverse mass matrix: the residual's moments against the basis.
+void operator_apply_weak(Operator *op, double *u, double t, double *r);
+
+// Not collective. The moments of a function; `v` needs ghost room but no values there.
+void operator_apply_mass(Operator *op, const double *v, double *moments);
+
+// Collective. Fills u's ghost room with the neighbours' edge nodes.
+void operator_exchange(Operator *op, double *u);
+
+// Typical sizes of the components, for the steps of finite differences. At first they are 1.
+void operator_set_sizes(Operator *op, const double *size);
+
+// With shocks = on: an artificial viscosity at each cell's corners, continuous across cells and
+// ranks. It acts on all components, and nothing passes through a boundary. At first it is 0.
+void operator_set_viscosity(Operator *op, const double (*viscosity)[MAX_EDGES]);
+
+// An estimate of an operator's memory for this many triangles and quads.
+double operator_bytes(const Problem *problem, const double cells[SHAPES]);
+
 // Evaluations of R so far, and what the exchange of ghost faces has cost this rank.
 typedef struct {
     int64_t evaluations;

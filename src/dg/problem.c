@@ -33,3 +33,17 @@ void problem_coefficients(const Problem *problem, const Samples *at, double *coe
     for (int k = 0; k < problem->coefficients; k++)
         expression_evaluate(problem->coefficient[k], at, coef + (size_t)k * at->n);
 }
+
+bool expressions_use_time(const Expression *const *expression, int count) {
+    for (int k = 0; k < count; k++)
+        if (expression_uses_time(expression[k])) return true;
+    return false;
+}
+
+bool problem_uses_time(const Problem *problem) {
+    for (int k = 0; k < problem->conditions; k++)
+        if (expressions_use_time(problem->condition[k].value, problem->condition[k].values))
+            return true;
+    return expressions_use_time(problem->coefficient, problem->coefficients) ||
+           expressions_use_time(problem->source, problem->app.nc);
+}

@@ -46,5 +46,10 @@ static inline const char *const *app_variables(const dg2d_app *app) {
 void app_to_variables(const dg2d_app *app, const dg2d_points *at, double *variables);
 void app_to_conserved(const dg2d_app *app, const dg2d_points *at, double *conserved);
 
+bool expressions_use_time(const Expression *const *expression, int count);
+
+// Whether any coefficient, source or boundary value does.
+bool problem_uses_time(const Problem *problem);
+
 // The coefficient fields as coef[field][at->n].
 void problem_coefficients(const Problem *problem, const Samples *at, double *coef);

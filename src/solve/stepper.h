@@ -34,13 +34,15 @@ typedef struct Stepper Stepper;
 typedef struct {
     int (*start)(Stepper *stepper, bool resumed);
     int (*advance)(Stepper *stepper, double until);
-    int (*check)(Stepper *stepper); // may be NULL
-    void (*destroy)(Stepper *stepper);
+    int (*residual)(Stepper *stepper, double *residual);
+    int (*check)(Stepper *stepper);    // may be NULL
+    void (*destroy)(Stepper *stepper); // may be NULL; also called after a failed creation
 } StepperMethods;
 
 struct Stepper {
     Pool pool;
     const StepperMethods *methods;
+    void *method; // its own data
     TimeSettings settings;
     Operator *op; // at the solution's order
 

@@ -1,0 +1,137 @@
+// Deals the cells into batches, and finds where each batch's neighbours lie in memory.
+#include "dg/kernel/kernel.h"
+
+static int deal_cells(Operator *op) {
+    const Part *part = op->space->part;
+    int total = 0;
+    for (int k = 0; k < GROUPS; k++) total += op->group[k].batches;
+    NEW(&op->pool, op->batch, total);
+    NEW(&op->pool, op->place, part->cells);
+    Batch *open[GROUPS] = {0};
+    for (int cell = 0; cell < part->cells; cell++) {
+        const int k = group_of(op, &part->cell[cell]);
+        if (!open[k] || open[k]->cells == LANES) open[k] = &op->batch[op->batches++];
+        Batch *batch = open[k];
+        batch->group = &op->group[k];
+        op->place[cell] = (int)(batch - op->batch) * LANES + batch->cells;
+        for (int lane = batch->cells++; lane < LANES; lane++) {
+            batch->cell[lane] = cell;
+            batch->at[lane] = (uint32_t)cell_offset(op->space, cell);
+        }
+    }
+    return DG2D_OK;
+}
+
+static int allocate_arrays(Operator *op) {
+    const bool viscous = op->passes == 2;
+    for (const Group *group = op->group; group < op->group + GROUPS; group++) {
+        if (!group->batches) continue;
+        const Element *e = group->element;
+        const size_t outer = (size_t)e->edges * e->edge_nodes,
+                     halves = viscous ? e->edge_points : 0;
+        const size_t sums = viscous ? e->sums * op->nc : 0;
+        Offsets *offsets;
+        Lanes *geometry, *partial;
+        NEW(&op->pool, offsets, (outer + halves) * group->batches);
+        NEW(&op->pool, geometry, (size_t)group->at.size * group->batches);
+        NEW(&op->pool, partial, sums * group->batches + OVERRUN);
+        for (Batch *batch = op->batch; batch < op->batch + op->batches; batch++) {
+            if (batch->group != group) continue;
+            batch->outer = offsets, batch->outer_half = offsets + outer;
+            batch->geometry = geometry, batch->partial = partial;
+            offsets += outer + halves, geometry += group->at.size, partial += sums;
+        }
+    }
+    return DG2D_OK;
+}
+
+// What a pass reads across edges: the nodes of a state, or the halves of viscous fluxes.
+typedef struct {
+    const Operator *op;
+    int pass, points;    // per edge
+    const size_t *first; // of each cell's halves
+} Edges;
+
+static size_t own_offset(const Edges *edges, int cell, int edge, int k) {
+    const Operator *op = edges->op;
+    if (edges->pass) return edges->first[cell] + (size_t)(edge * edges->points + k) * op->nc;
+    const int node = edge_node(op->space->part->cell[cell].shape, op->space->order, edge, k);
+    return cell_offset(op->space, cell) + (size_t)node * op->nc;
+}
+
+// Sets what a cell finds at point k of an edge, in its own lane and in those that repeat it.
+static void set_outer(const Edges *edges, Face face, int k, size_t offset) {
+    const int place = edges->op->place[face.cell];
+    const Batch *batch = &edges->op->batch[place / LANES];
+    Offsets *outer = edges->pass ? batch->outer_half : batch->outer;
+    for (int lane = place % LANES; lane < LANES && batch->cell[lane] == face.cell; lane++)
+        outer[face.edge * edges->points + k][lane] = (uint32_t)offset;
+}
+
+static int link_edges(Operator *op, const Edges *edges, size_t ghosts) {
+    const Part *part = op->space->part;
+    const int n = edges->points;
+    Halo *halo = &op->halo[edges->pass];
+    TRY(halo_create(&op->pool, &op->seam, op->comm, n, op->nc, ghosts, halo));
+    const size_t end = halo_array_size(halo);
+    if (end > UINT32_MAX - 2 * MAX_COMPONENTS)
+        return BAD_INPUT("a rank would hold %zu values, and the limit is %u: use more ranks", end,
+                         UINT32_MAX);
+    for (int cell = 0; cell < part->cells; cell++)
+        for (int edge = 0; edge < shape_edges(part->cell[cell].shape); edge++) {
+            const Link *link = &part->cell[cell].link[edge];
+            // A boundary looks at its own nodes, and at no flux.
+            for (int k = 0; k < n; k++)
+                set_outer(edges, (Face){cell, edge}, k,
+                          link->local >= 0 ? own_offset(edges, link->local, link->edge, n - 1 - k)
+                          : edges->pass    ? end
+                                           : own_offset(edges, cell, edge, k));
+        }
+    for (size_t face = 0; face < (size_t)op->seam.faces; face++)
+        for (int k = 0; k < n; k++) {
+            const Face sent = op->seam.sent[face];
+            halo->source[face * n + k] = own_offset(edges, sent.cell, sent.edge, n - 1 - k);
+            set_outer(edges, op->seam.received[face], k, ghosts + (face * n + k) * op->nc);
+        }
+    return DG2D_OK;
+}
+
+static int link_halves(Operator *op) {
+    SCRATCH(scratch);
+    const Part *part = op->space->part;
+    size_t *first;
+    NEW(&scratch, first, part->cells + 1);
+    for (int k = 0; k < part->cells; k++)
+        first[k + 1] =
+            first[k] + (size_t)shape_edges(part->cell[k].shape) * op->edge_rule_points * op->nc;
+    for (Batch *batch = op->batch; batch < op->batch + op->batches; batch++)
+        for (int lane = 0; lane < LANES; lane++)
+            batch->half_at[lane] = (uint32_t)first[batch->cell[lane]];
+    TRY(link_edges(op, &(Edges){op, 1, op->edge_rule_points, first}, first[part->cells]));
+    NEW(&op->pool, op->halves, halo_array_size(&op->halo[1]) + op->nc + OVERRUN);
+    return DG2D_OK;
+}
+
+static int find_turns(Operator *op, Batch *batch) {
+    const Part *part = op->space->part;
+    Turn found[LANES * MAX_EDGES];
+    for (int lane = 0; lane < LANES; lane++)
+        for (int edge = 0; edge < batch->group->element->edges; edge++) {
+            const double angle = link_angle(part, &part->cell[batch->cell[lane]].link[edge]);
+            if (angle != 0) found[batch->turns++] = (Turn){lane, edge, cos(angle), -sin(angle)};
+        }
+    if (batch->turns) NEW(&op->pool, batch->turn, batch->turns);
+    for (int k = 0; k < batch->turns; k++) batch->turn[k] = found[k];
+    return DG2D_OK;
+}
+
+int batches_create(Operator *op) {
+    TRY(deal_cells(op));
+    TRY(allocate_arrays(op));
+    TRY(seam_create(&op->pool, op->space->part, &op->seam));
+    TRY(link_edges(op, &(Edges){op, 0, op->space->order + 1, NULL}, space_values(op->space)));
+    if (op->passes == 2) TRY(link_halves(op));
+    for (int k = 0; k < op->batches && op->space->part->transforms; k++)
+        TRY(find_turns(op, &op->batch[k]));
+    return DG2D_OK;
+}

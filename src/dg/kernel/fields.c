@@ -1,0 +1,134 @@
+// Coefficients and sources at a batch's points. They are kept, and sampled again when they use t.
+#include "dg/kernel/kernel.h"
+
+// Each side of an edge is sampled this share of the edge's length away from it, so that it sees
+// its own value of a coefficient that jumps there.
+static const double INSET = 1e-9;
+
+typedef bool Test(const Expression *expression);
+
+static bool varies(const Expression *expression) {
+    return !expression_is_constant(expression);
+}
+
+static bool is_not_zero(const Expression *expression) {
+    return varies(expression) || expression_value(expression) != 0;
+}
+
+static bool any(Test *test, const Expression *const *expression, int count) {
+    for (int k = 0; k < count; k++)
+        if (test(expression[k])) return true;
+    return false;
+}
+
+static void sample(const Expression *const *expression, int count, const Samples *at, bool all,
+                   Lanes *values) {
+    for (int k = 0; k < count; k++)
+        if (all || expression_uses_time(expression[k]))
+            expression_evaluate(expression[k], at, (double *)values + (size_t)k * at->n);
+}
+
+// side = -1 is just inside the cells, and 1 just inside their neighbours.
+static void sample_edges(const Operator *op, const Batch *batch, int side, bool all,
+                         Lanes *values) {
+    const Part *part = op->space->part;
+    const Group *group = batch->group;
+    const int n = group->element->edge_points, per_edge = group->element->per_edge;
+    Lanes x[n], y[n], region[n];
+    const Lanes *normal = batch_normals(batch);
+    for (int q = 0; q < n && batch->x; q++) {
+        const int edge = q / per_edge;
+        const Lanes length = edge_length(batch, edge, q);
+        for (int lane = 0; lane < LANES; lane++) {
+            const Cell *cell = &part->cell[batch->cell[lane]];
+            const Link *link = &cell->link[edge];
+            const bool beyond = side > 0 && link->cell >= 0;
+            const double step = (beyond ? INSET : -INSET) * length[lane];
+            x[q][lane] = batch->edge_x[q][lane] + step * normal[q][lane];
+            y[q][lane] = batch->edge_x[n + q][lane] + step * normal[n + q][lane];
+            region[q][lane] = beyond ? link->region : cell->region;
+            // Past a turned edge the fields go on as they are: they might be vectors.
+            if (beyond && link->transform >= 0 && link_angle(part, link) == 0) {
+                x[q][lane] += part->transform[link->transform].shift[0];
+                y[q][lane] += part->transform[link->transform].shift[1];
+            }
+        }
+    }
+    const Samples at = {n * LANES, (double *)x, (double *)y, batch->time, (double *)region, NULL};
+    sample(op->problem->coefficient, op->problem->coefficients, &at, all, values);
+}
+
+static void sample_batch(const Operator *op, const Batch *batch, bool all) {
+    const Problem *problem = op->problem;
+    const int n = batch->group->element->points;
+    Lanes region[n];
+    for (int lane = 0; lane < LANES; lane++)
+        for (int q = 0; q < n; q++)
+            region[q][lane] = op->space->part->cell[batch->cell[lane]].region;
+    const double *x = (double *)batch->x, *y = x ? (double *)(batch->x + n) : NULL;
+    const Samples at = {n * LANES, x, y, batch->time, (double *)region, NULL};
+    if (batch->source) sample(problem->source, op->nc, &at, all, batch->source);
+    if (!all && !expressions_use_time(problem->coefficient, problem->coefficients)) return;
+    sample(problem->coefficient, problem->coefficients, &at, all, batch->coef);
+    sample_edges(op, batch, -1, all, batch->edge_coef);
+    sample_edges(op, batch, 1, all, batch->out_coef);
+}
+
+void fields_update(const Operator *op, Batch *batch, double t) {
+    if (!op->fields_use_time || batch->time == t) return;
+    batch->time = t;
+    sample_batch(op, batch, false);
+}
+
+static void place_points(const Batch *batch) {
+    const Element *e = batch->group->element;
+    Sampler *s = batch->group->sampler;
+    for (int lane = 0; lane < LANES; lane++) {
+        sampler_place(s, batch->cell[lane]);
+        for (int d = 0; d < 2; d++) {
+            const double *x = s->x + (size_t)d * s->n;
+            for (int q = 0; q < e->points; q++) batch->x[d * e->points + q][lane] = x[q];
+            for (int q = 0; q < e->edge_points; q++)
+                batch->edge_x[d * e->edge_points + q][lane] = x[e->points + q];
+        }
+    }
+}
+
+static int group_fields(Operator *op, const Group *group) {
+    const Problem *problem = op->problem;
+    const size_t inside = group->element->points, around = group->element->edge_points;
+    const size_t fields = problem->coefficients, batches = group->batches;
+    const bool coef_varies = any(varies, problem->coefficient, problem->coefficients);
+    const bool source_varies = any(varies, problem->source, op->nc);
+    const bool has_source = any(is_not_zero, problem->source, op->nc);
+    const bool has_x = coef_varies || source_varies || problem->app.pg;
+    const size_t x_size = 2 * (inside + around), coef_size = fields * (inside + 2 * around);
+    Lanes *x, *coef, *source;
+    NEW(&op->pool, x, has_x ? x_size * batches : 0);
+    NEW(&op->pool, coef, coef_size * (coef_varies ? batches : 1));
+    NEW(&op->pool, source, op->nc * inside * (source_varies ? batches : 1));
+    size_t k = 0;
+    for (Batch *batch = op->batch; batch < op->batch + op->batches; batch++) {
+        if (batch->group != group) continue;
+        batch->coef = coef + (coef_varies ? k * coef_size : 0);
+        batch->edge_coef = batch->coef + fields * inside;
+        batch->out_coef = batch->edge_coef + fields * around;
+        if (has_source) batch->source = source + (source_varies ? k * op->nc * inside : 0);
+        if (has_x) {
+            batch->x = x + k * x_size, batch->edge_x = batch->x + 2 * inside;
+            place_points(batch);
+        }
+        if (has_x || k == 0) sample_batch(op, batch, true);
+        k++;
+    }
+    return DG2D_OK;
+}
+
+int fields_create(Operator *op) {
+    const Problem *problem = op->problem;
+    op->fields_use_time = expressions_use_time(problem->coefficient, problem->coefficients) ||
+                          expressions_use_time(problem->source, op->nc);
+    for (const Group *group = op->group; group < op->group + GROUPS; group++)
+        if (group->batches) TRY(group_fields(op, group));
+    return DG2D_OK;
+}

@@ -1,0 +1,192 @@
+// The inside of an Operator. Cells go through the kernel in batches, one cell to a vector lane.
+// A cell's arithmetic never depends on its lane, its batch or its rank.
+#pragma once
+
+#include "dg/kernel/element.h"
+#include "dg/kernel/physics.h"
+#include "dg/kernel/schedule.h"
+#include "dg/operator.h"
+#include "dg/sampler.h"
+#include "parallel/halo.h"
+
+// Where each item of a batch's geometry starts. An affine cell has one value where others have
+// one for each point, and its metric and scale are already divided by its Jacobian.
+typedef struct {
+    int metric;           // [4]: dxi/dx, dxi/dy, deta/dx, deta/dy, times the Jacobian
+    int normal, scale;    // [2] and [1] on the edges; scale is length per reference length
+    int det, inverse_det; // the Jacobian
+    int inverse_height;   // [edge]: the most length per area, over those of the reference cell
+    int share, penalty;   // [edge], if viscous: this side's part of the edge's terms
+    int edge_metric;      // [4] on the edges, if viscous: not times the Jacobian
+    int correction;       // [nodes][nodes], if curved: inverse mass times the reference's
+    int size;
+} GeometryLayout;
+
+// Room for one batch. What is needed on the edges alone shares memory with what is needed inside
+// the cell alone, so that it all stays in the first cache.
+typedef struct {
+    Lanes *own, *outer;                  // gathered nodes
+    Lanes *flux, *source, *sums, *nodal; // see Element
+    Lanes *gradient, *half, *spare;      // half: this side's share of the viscous edge flux
+    Lanes *edge_u, *edge_out, *normal, *edge_flux, *edge_q, *jump, *lifted;
+    Lanes *point_u, *point_flux, *point_q, *point_viscous;
+} Work;
+
+// The cells of one shape and form.
+typedef struct {
+    Element *element;
+    CellForm form;
+    int batches;
+    GeometryLayout at;
+    Work work;
+    Sampler *sampler; // at the element's points and edge points
+} Group;
+
+// An edge with a boundary condition. Its callbacks take it alone, padded to `op->boundary_points`.
+typedef struct {
+    int lane, edge;
+    const Condition *condition;
+    double time;                        // of bcs
+    double *x, *normal, *bcs;           // in the callbacks' layout
+    double *state, *inviscid, *viscous; // from the latest evaluation; state is fvisub's
+} BoundaryEdge;
+
+// A periodic edge whose two sides differ by a rotation.
+typedef struct {
+    int lane, edge;
+    double cosine, sine; // of the turn that brings the other side's vectors to this one
+} Turn;
+
+typedef struct {
+    const Group *group;
+    int cells;       // further lanes repeat the last cell
+    int cell[LANES]; // in the part
+    Offsets at;      // of the cells in a state
+    Offsets *outer;  // [edge][edge node]: of the nodes across each edge
+    Lanes *geometry;
+    Lanes *sum; // a Runge-Kutta scheme's own
+
+    int boundary_edges, turns;
+    BoundaryEdge *boundary;
+    Turn *turn;
+
+    // In the callbacks' layout. Constant ones are shared by the group.
+    Lanes *x, *edge_x; // if any field varies, or the app asks for them
+    Lanes *coef, *edge_coef, *out_coef;
+    Lanes *source; // or NULL
+    double time;   // of these
+
+    // With two passes:
+    Offsets half_at;        // of the cells in op->halves
+    Offsets *outer_half;    // [edge point]
+    Lanes *partial;         // the sums that the first pass leaves
+    const Lanes *viscosity; // [corner]: the artificial one, or NULL if there is none
+} Batch;
+
+enum { FORMS = 3, GROUPS = SHAPES * FORMS };
+
+struct Operator {
+    Pool pool;
+    const Problem *problem;
+    const Space *space;
+    MPI_Comm comm;
+    int nc;
+    double size[MAX_COMPONENTS];
+    int vectors, vector[MAX_COMPONENTS]; // the x components of pairs
+    bool fields_use_time;
+    int64_t evaluations;
+
+    Physics physics;
+    int edge_rule_points, boundary_points;
+    double *boundary_u, *boundary_q, *boundary_coef;
+    double *no_gradient; // NAN: the q of a source without viscous terms
+    Lanes *slopes;       // room for operator_rates
+
+    Group group[GROUPS];
+    int batches;
+    Batch *batch;
+    int *place; // of each cell: batch * LANES + lane
+
+    // A viscous flux needs the neighbour's gradient. So a first pass does all but that share of
+    // each edge's flux, and leaves its own share in `halves`; a second adds the neighbours'.
+    int passes;
+    double *halves;                // [cell][edge point][component], ghost faces, then zeros
+    Lanes (*viscosity)[MAX_EDGES]; // [batch], with shocks = on
+    Seam seam;
+    Halo halo[2]; // before each pass
+    Schedule once, stages;
+    int stage_count;
+};
+
+static inline bool is_affine(const Group *group) {
+    return group->form == CELL_AFFINE;
+}
+
+// Length per reference length at edge point q, which lies on that edge.
+static inline Lanes edge_length(const Batch *batch, size_t edge, size_t q) {
+    const GeometryLayout *at = &batch->group->at;
+    const Lanes *scale = batch->geometry + at->scale;
+    return is_affine(batch->group) ? scale[edge] * batch->geometry[at->det] : scale[q];
+}
+
+// By which the far side of an edge is turned; 0 but for rotationally periodic ones.
+static inline double link_angle(const Part *part, const Link *link) {
+    return link->transform < 0 ? 0 : part->transform[link->transform].angle;
+}
+
+static inline bool batch_is_viscous(const Operator *op, const Batch *batch) {
+    return op->problem->app.fvisv || batch->viscosity;
+}
+
+int group_of(const Operator *op, const Cell *cell);
+
+// Setting up, in this order.
+int groups_create(Operator *op);
+int batches_create(Operator *op);
+int geometry_create(Operator *op);
+int fields_create(Operator *op);
+int boundaries_create(Operator *op);
+
+// Brings coefficients and sources to time t.
+void fields_update(const Operator *op, Batch *batch, double t);
+
+// The normals at the edge points, in the callbacks' layout.
+const Lanes *batch_normals(const Batch *batch);
+
+// The arguments of callbacks, with the work arrays as states.
+dg2d_points cell_arguments(const Operator *op, const Batch *batch, double t);
+dg2d_points edge_arguments(const Operator *op, const Batch *batch, double t);
+
+// Fill work.own, and work.outer or its like.
+void gather_own(const Operator *op, const Batch *batch, const double *u);
+void gather_outer(const Operator *op, const Batch *batch, const double *u, Lanes *outer);
+
+// The first pass, from work.own and `outer`. A viscous batch also leaves work.half.
+void batch_residual(const Operator *op, Batch *batch, double t, const Lanes *outer, Lanes *sums);
+
+// The second pass.
+void batch_add_outer_halves(const Operator *op, const Batch *batch, Lanes *sums);
+
+// Turns sums, which it may overwrite, into nodal values or into moments.
+Lanes *batch_finish(const Batch *batch, Lanes *sums, bool moments);
+
+// Turns the vectors among values[point * along + component * across] at the edge points, from the
+// neighbours' frames (direction 1) or to them (-1).
+void turn_vectors(const Operator *op, const Batch *batch, int direction, Lanes *values, int along,
+                  int across);
+
+// The viscous terms: edges first. They add to work.edge_flux and work.point_flux.
+void viscous_edge_terms(const Operator *op, const Batch *batch, dg2d_points *at);
+void viscous_cell_terms(const Operator *op, const Batch *batch, dg2d_points *at);
+
+// Sets work.point_q from work.gradient.
+void gradient_at_points(const Batch *batch);
+
+// The arguments of a boundary's callbacks, with the edge's part of work.edge_u as the state.
+dg2d_points boundary_arguments(const Operator *op, const Batch *batch, BoundaryEdge *edge,
+                               double t);
+
+// Each overwrites the boundary edges' part of a work array.
+void boundary_inviscid_fluxes(const Operator *op, const Batch *batch, double t); // edge_flux
+void boundary_states(const Operator *op, const Batch *batch, double t);          // edge_out
+void boundary_viscous_fluxes(const Operator *op, const Batch *batch, double t, Lanes *flux);

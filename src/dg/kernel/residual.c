@@ -1,0 +1,184 @@
+// The residual of one batch. Each cell computes the fluxes on all its own edges.
+#include <string.h>
+
+#include "dg/kernel/kernel.h"
+
+dg2d_points cell_arguments(const Operator *op, const Batch *batch, double t) {
+    return (dg2d_points){.n = batch->group->element->points * LANES,
+                         .t = t,
+                         .arg = op->problem->arg,
+                         .coef = (double *)batch->coef,
+                         .x = (double *)batch->x,
+                         .u = (double *)batch->group->work.point_u,
+                         .q = op->no_gradient};
+}
+
+dg2d_points edge_arguments(const Operator *op, const Batch *batch, double t) {
+    return (dg2d_points){.n = batch->group->element->edge_points * LANES,
+                         .t = t,
+                         .arg = op->problem->arg,
+                         .coef = (double *)batch->edge_coef,
+                         .x = (double *)batch->edge_x,
+                         .u = (double *)batch->group->work.edge_u,
+                         .normal = (const double *)batch_normals(batch),
+                         .u_out = (double *)batch->group->work.edge_out,
+                         .coef_out = (double *)batch->out_coef};
+}
+
+void gather_own(const Operator *op, const Batch *batch, const double *u) {
+    Offsets at;
+    memcpy(at, batch->at, sizeof at);
+    lanes_gather(u, at, batch->group->element->nodes * op->nc, batch->group->work.own);
+}
+
+static void gather_points(const double *from, Offsets *at, int points, int nc, Lanes *to) {
+    for (int k = 0; k < points; k++, to += nc) lanes_gather(from, at[k], nc, to);
+}
+
+void gather_outer(const Operator *op, const Batch *batch, const double *u, Lanes *outer) {
+    const Element *e = batch->group->element;
+    gather_points(u, batch->outer, e->edges * e->edge_nodes, op->nc, outer);
+}
+
+void turn_vectors(const Operator *op, const Batch *batch, int direction, Lanes *values, int along,
+                  int across) {
+    const int per_edge = op->edge_rule_points;
+    for (int k = 0; k < batch->turns; k++) {
+        const Turn turn = batch->turn[k];
+        const double sine = direction * turn.sine;
+        for (int v = 0; v < op->vectors; v++)
+            for (int q = turn.edge * per_edge; q < (turn.edge + 1) * per_edge; q++) {
+                Lanes *pair = &values[q * along + op->vector[v] * across];
+                const double x = pair[0][turn.lane], y = pair[across][turn.lane];
+                pair[0][turn.lane] = turn.cosine * x - sine * y;
+                pair[across][turn.lane] = sine * x + turn.cosine * y;
+            }
+    }
+}
+
+static Lanes *edge_part_of_flux(const Group *group) {
+    return group->work.flux + (size_t)2 * group->element->points * group->element->nc;
+}
+
+static void edge_terms(const Operator *op, const Batch *batch, double t, const Lanes *outer) {
+    const Group *group = batch->group;
+    const Element *e = group->element;
+    const Work *work = &group->work;
+    const size_t nc = op->nc, n = e->edge_points;
+    map_apply(&e->trace, work->own, work->edge_u, NULL);
+    map_apply(&e->trace_outer, outer, work->edge_out, NULL);
+    if (batch->turns) turn_vectors(op, batch, 1, work->edge_out, 1, e->edge_points);
+    dg2d_points at = edge_arguments(op, batch, t);
+    physics_finv(&op->physics, &at, (double *)work->edge_flux);
+    if (batch->boundary_edges) boundary_inviscid_fluxes(op, batch, t);
+    if (batch_is_viscous(op, batch)) viscous_edge_terms(op, batch, &at);
+
+    const Lanes *scale = batch->geometry + group->at.scale, *from = work->edge_flux;
+    const size_t run = is_affine(group) ? e->per_edge : 1;
+    Lanes *to = edge_part_of_flux(group);
+    for (size_t first = 0; first < n; first += run) {
+        const Lanes factor = *scale++;
+        for (size_t q = first; q < first + run; q++)
+            for (size_t c = 0; c < nc; c++) to[q * nc + c] = factor * from[c * n + q];
+    }
+}
+
+// From physical to reference directions.
+static void transform_flux(const Batch *batch) {
+    const Group *group = batch->group;
+    const size_t nc = group->element->nc, n = group->element->points;
+    const size_t count = is_affine(group) ? 1 : n, run = n / count;
+    const Lanes *metric = batch->geometry + group->at.metric;
+    const Lanes *fx = group->work.point_flux, *fy = fx + nc * n;
+    Lanes *along_xi = group->work.flux, *along_eta = along_xi + nc * n;
+    for (size_t first = 0; first < n; first += run, metric++) {
+        const Lanes xi_x = metric[0], xi_y = metric[count];
+        const Lanes eta_x = metric[2 * count], eta_y = metric[3 * count];
+        for (size_t q = first; q < first + run; q++)
+            for (size_t c = 0; c < nc; c++) {
+                const Lanes x = fx[c * n + q], y = fy[c * n + q];
+                along_xi[q * nc + c] = xi_x * x + xi_y * y;
+                along_eta[q * nc + c] = eta_x * x + eta_y * y;
+            }
+    }
+}
+
+static void source_terms(const Operator *op, const Batch *batch, const dg2d_points *at) {
+    const Group *group = batch->group;
+    const size_t nc = op->nc, n = group->element->points;
+    const Lanes *own = op->problem->app.src ? group->work.point_flux : NULL;
+    if (own) op->problem->app.src(at, (double *)group->work.point_flux);
+    for (size_t q = 0; q < n; q++)
+        for (size_t c = 0; c < nc; c++) {
+            Lanes sum = own ? own[c * n + q] : (Lanes){0};
+            if (batch->source) sum += batch->source[c * n + q];
+            if (!is_affine(group)) sum *= batch->geometry[group->at.det + q];
+            group->work.source[q * nc + c] = sum;
+        }
+}
+
+void batch_residual(const Operator *op, Batch *batch, double t, const Lanes *outer, Lanes *sums) {
+    const dg2d_app *app = &op->problem->app;
+    const Element *e = batch->group->element;
+    const Work *work = &batch->group->work;
+    fields_update(op, batch, t);
+    edge_terms(op, batch, t, outer);
+
+    map_apply(&e->interpolate, work->own, work->point_u, work->spare);
+    dg2d_points at = cell_arguments(op, batch, t);
+    if (app->finvv)
+        app->finvv(&at, (double *)work->point_flux);
+    else
+        memset(work->point_flux, 0, sizeof(Lanes) * 2 * op->nc * e->points);
+    if (batch_is_viscous(op, batch)) viscous_cell_terms(op, batch, &at);
+    transform_flux(batch);
+    const bool has_source = app->src || batch->source;
+    if (has_source) source_terms(op, batch, &at);
+    map_apply(&e->integrate, work->flux, sums, work->spare);
+    if (has_source) map_apply(&e->integrate_source, work->source, sums, NULL);
+}
+
+void batch_add_outer_halves(const Operator *op, const Batch *batch, Lanes *sums) {
+    const Group *group = batch->group;
+    const Element *e = group->element;
+    Lanes *flux = edge_part_of_flux(group);
+    gather_points(op->halves, batch->outer_half, e->edge_points, op->nc, flux);
+    if (batch->turns) turn_vectors(op, batch, 1, flux, op->nc, 1);
+    const Lanes inward =
+        is_affine(group) ? -batch->geometry[group->at.inverse_det] : (Lanes){0} - 1;
+    for (int k = 0; k < e->edge_points * op->nc; k++) flux[k] *= inward;
+    map_apply(&e->integrate_edges, group->work.flux, sums, NULL);
+}
+
+static void correct_for_curvature(const Batch *batch, const Lanes *from, Lanes *to) {
+    const size_t nc = batch->group->element->nc, n = batch->group->element->nodes;
+    const Lanes *row = batch->geometry + batch->group->at.correction;
+    // Whole chunks of components, for sums that do not wait for each other; the excess is dropped.
+    for (size_t i = 0; i < n; i++, row += n)
+        for (size_t first = 0; first < nc; first += CHUNK) {
+            Lanes sum[CHUNK] = {0};
+            for (size_t k = 0; k < n; k++)
+                for (size_t c = 0; c < CHUNK; c++) sum[c] += row[k] * from[k * nc + first + c];
+            for (size_t c = 0; c < CHUNK; c++) to[i * nc + first + c] = sum[c];
+        }
+}
+
+Lanes *batch_finish(const Batch *batch, Lanes *sums, bool moments) {
+    const Group *group = batch->group;
+    const Element *e = group->element;
+    const size_t nc = e->nc;
+    if (group->form == CELL_BILINEAR && !moments)
+        for (size_t q = 0; q < (size_t)e->sums; q++) {
+            const Lanes inverse = batch->geometry[group->at.inverse_det + q];
+            for (size_t c = 0; c < nc; c++) sums[q * nc + c] *= inverse;
+        }
+    Lanes *nodal = e->finish[moments].count ? group->work.nodal : sums;
+    map_apply(&e->finish[moments], sums, nodal, group->work.spare);
+    if (group->form == CELL_CURVED && !moments) {
+        correct_for_curvature(batch, nodal, group->work.flux);
+        return group->work.flux;
+    }
+    if (is_affine(group) && moments)
+        for (size_t k = 0; k < e->nodes * nc; k++) nodal[k] *= batch->geometry[group->at.det];
+    return nodal;
+}

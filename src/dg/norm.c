@@ -1,0 +1,63 @@
+#include "dg/norm.h"
+
+#include "base/collective.h"
+#include "dg/kernel/kernel.h"
+
+static int largest_sizes(const Solution *solution, double *size) {
+    SCRATCH(scratch);
+    const Space *space = solution->space;
+    const dg2d_app *app = &solution->problem->app;
+    Sampler *sampler[SHAPES];
+    // A few points of each cell are enough for a typical size.
+    for (int shape = 0; shape < SHAPES; shape++)
+        TRY(sampler_for_rule(&scratch, space, shape, 2, &sampler[shape]));
+    for (int cell = 0; cell < space->part->cells; cell++) {
+        Sampler *s = sampler[space->part->cell[cell].shape];
+        sampler_evaluate(s, cell, solution->u);
+        const dg2d_points at = sampler_points(s, solution->problem, solution->time);
+        if (app->scale) app->scale(&at, s->fields);
+        for (int k = 0; k < space->nc * s->n; k++)
+            size[k / s->n] = fmax(size[k / s->n], fabs(app->scale ? s->fields[k] : s->u[k]));
+    }
+    return DG2D_OK;
+}
+
+int typical_sizes(const Solution *solution, double *size) {
+    const dg2d_app *app = &solution->problem->app;
+    MPI_Comm comm = solution->space->part->comm;
+    for (int c = 0; c < app->nc; c++) size[c] = 0;
+    TRY_ALL(comm, largest_sizes(solution, size));
+    MPI_Allreduce(MPI_IN_PLACE, size, app->nc, MPI_DOUBLE, MPI_MAX, comm);
+    double largest = 0;
+    for (int c = 0; c < app->nc; c++) {
+        if (c + 1 < app->nc && names_find(app->vectors, app->conserved[c]) >= 0)
+            size[c] = size[c + 1] = fmax(size[c], size[c + 1]);
+        if (isfinite(size[c])) largest = fmax(largest, size[c]);
+    }
+    // A component that vanishes so far says nothing of its size: the others are the best guess.
+    for (int c = 0; c < app->nc; c++)
+        if (!(size[c] > 1e-12 * largest && isfinite(size[c]))) size[c] = largest > 0 ? largest : 1;
+    return DG2D_OK;
+}
+
+double scaled_norm(const Operator *op, const double *r, const double *size) {
+    double sum = 0;
+    for (const Batch *batch = op->batch; batch < op->batch + op->batches; batch++) {
+        const Group *group = batch->group;
+        const Element *e = group->element;
+        gather_own(op, batch, r);
+        map_apply(&e->interpolate, group->work.own, group->work.point_u, group->work.spare);
+        Lanes squares = {0};
+        for (int q = 0; q < e->points; q++) {
+            const Lanes measure =
+                e->weight[q] * batch->geometry[group->at.det + (is_affine(group) ? 0 : q)];
+            for (int c = 0; c < op->nc; c++) {
+                const Lanes value = group->work.point_u[c * e->points + q] * (1 / size[c]);
+                squares += measure * value * value;
+            }
+        }
+        for (int lane = 0; lane < batch->cells; lane++) sum += squares[lane];
+    }
+    MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, op->comm);
+    return sqrt(sum);
+}

@@ -1,0 +1,170 @@
+// Runs a schedule: the passes of one evaluation of R, or of all the stages of a step.
+#include "dg/stage.h"
+
+#include <string.h>
+
+#include "dg/kernel/kernel.h"
+
+typedef enum { GIVE_RATE, GIVE_MOMENTS, GIVE_STAGE } Result;
+
+typedef struct {
+    Operator *op;
+    const Stage *stage;
+    Result result;
+    Breakdown breakdown;
+} Sweep;
+
+static int nonpositive_variable(const Operator *op, Batch *batch, int lane, double t) {
+    const dg2d_app *app = &op->problem->app;
+    const Element *e = batch->group->element;
+    const Work *work = &batch->group->work;
+    Lanes *variables = work->flux;
+    for (int on_edges = 0; on_edges < 2; on_edges++) {
+        const dg2d_points at = (on_edges ? edge_arguments : cell_arguments)(op, batch, t);
+        const int n = at.n / LANES;
+        map_apply(on_edges ? &e->trace : &e->interpolate, work->own, (Lanes *)at.u, work->spare);
+        app_to_variables(app, &at, (double *)variables);
+        for (int k = 0; k < names_count(app->positive); k++) {
+            const int variable = names_find(app_variables(app), app->positive[k]);
+            for (int q = 0; q < n && variable >= 0; q++)
+                if (variables[variable * n + q][lane] <= 0) return variable;
+        }
+    }
+    return -1;
+}
+
+// `squares` is each cell's sum of squares of what the stage wrote.
+static void note_breakdown(Sweep *sweep, Batch *batch, int index, Lanes squares) {
+    const Operator *op = sweep->op;
+    const Cell *cell = op->space->part->cell;
+    Breakdown *first = &sweep->breakdown;
+    if (first->stage >= 0 && first->stage < index) return;
+    for (int lane = 0; lane < batch->cells; lane++) {
+        const int k = batch->cell[lane];
+        const int variable = isfinite(squares[lane])
+                                 ? -1
+                                 : nonpositive_variable(op, batch, lane, sweep->stage[index].t);
+        // A cell that holds the cause comes before those that only border on it.
+        const bool later =
+            first->stage == index &&
+            ((variable < 0) != (first->variable < 0) ? variable < 0
+                                                     : cell[k].number > cell[first->cell].number);
+        if (isfinite(squares[lane]) || later) continue;
+        const double *out = sweep->stage[index].out + batch->at[lane];
+        int worst = 0;
+        for (int i = 0; i < batch->group->element->nodes * op->nc && !isnan(out[worst]); i++)
+            if (!(fabs(out[i]) <= fabs(out[worst]))) worst = i;
+        *first = (Breakdown){index, k, variable, worst % op->nc};
+    }
+}
+
+// Overwrites the rate with the stage's result, and returns each cell's sum of its squares.
+static Lanes combine(const Batch *batch, const Stage *stage, Lanes *rate, int size) {
+    const Work *work = &batch->group->work;
+    const double keep = stage->keep, gain = stage->gain, of_sum = stage->of_sum;
+    const double of_in = stage->of_in, of_rate = stage->of_rate, of_base = stage->of_base;
+    const Lanes *in = work->own;
+    Lanes *sum = batch->sum;
+    if (gain == 0)
+        for (int k = 0; k < size; k++) rate[k] = of_in * in[k] + of_rate * rate[k];
+    else
+        for (int k = 0; k < size; k++) {
+            const Lanes total = keep == 0 ? gain * rate[k] : keep * sum[k] + gain * rate[k];
+            sum[k] = total;
+            rate[k] = of_in * in[k] + of_rate * rate[k] + of_sum * total;
+        }
+    if (of_base != 0) {
+        Lanes *base = work->gradient;
+        lanes_gather(stage->base, batch->at, size, base);
+        for (int k = 0; k < size; k++) rate[k] += of_base * base[k];
+    }
+    Lanes even = {0}, odd = rate[0] * rate[0];
+    for (int k = size % 2; k < size; k += 2)
+        even += rate[k] * rate[k], odd += rate[k + 1] * rate[k + 1];
+    return even + odd;
+}
+
+static void conclude(Sweep *sweep, Batch *batch, int index, Lanes *sums) {
+    const Operator *op = sweep->op;
+    const Stage *stage = &sweep->stage[index];
+    const double *mass = op->problem->app.mass;
+    const int size = batch->group->element->nodes * op->nc;
+    Lanes *values = batch_finish(batch, sums, sweep->result == GIVE_MOMENTS), squares = {0};
+    if (sweep->result == GIVE_STAGE) {
+        for (int k = 0; mass && k < size; k++) values[k] *= 1 / mass[k % op->nc];
+        squares = combine(batch, stage, values, size);
+    }
+    Offsets at;
+    memcpy(at, batch->at, sizeof at);
+    lanes_scatter(values, at, size, stage->out);
+    if (lanes_any(squares - squares != 0)) note_breakdown(sweep, batch, index, squares);
+}
+
+static void first_pass(Sweep *sweep, Batch *batch, int index) {
+    const Operator *op = sweep->op;
+    const Stage *stage = &sweep->stage[index];
+    const Work *work = &batch->group->work;
+    const bool viscous = batch_is_viscous(op, batch);
+    gather_own(op, batch, stage->in);
+    gather_outer(op, batch, stage->in, work->outer);
+    batch_residual(op, batch, stage->t, work->outer, viscous ? batch->partial : work->sums);
+    if (viscous)
+        lanes_scatter(work->half, batch->half_at, batch->group->element->edge_points * op->nc,
+                      op->halves);
+    else
+        conclude(sweep, batch, index, work->sums);
+}
+
+static void second_pass(Sweep *sweep, Batch *batch, int index) {
+    if (!batch_is_viscous(sweep->op, batch)) return;
+    batch_add_outer_halves(sweep->op, batch, batch->partial);
+    if (sweep->result == GIVE_STAGE) gather_own(sweep->op, batch, sweep->stage[index].in);
+    conclude(sweep, batch, index, batch->partial);
+}
+
+static void run(Sweep *sweep, const Schedule *schedule) {
+    Operator *op = sweep->op;
+    const int two_passes = op->passes - 1;
+    for (const Task *task = schedule->task; task < schedule->task + schedule->tasks; task++) {
+        const int index = task->phase >> two_passes, pass = task->phase & two_passes;
+        if (task->batch >= 0)
+            (pass ? second_pass : first_pass)(sweep, &op->batch[task->batch], index);
+        else if (task->batch == TASK_SEND)
+            halo_start(&op->halo[pass], pass ? op->halves : sweep->stage[index].in);
+        else if (task->batch == TASK_PROGRESS)
+            halo_progress(&op->halo[pass]);
+        else
+            halo_finish(&op->halo[pass]);
+    }
+}
+
+void operator_apply(Operator *op, double *u, double t, double *r) {
+    run(&(Sweep){op, &(Stage){.t = t, .in = u, .out = r}, GIVE_RATE, {0}}, &op->once);
+    op->evaluations++;
+}
+
+void operator_apply_weak(Operator *op, double *u, double t, double *r) {
+    run(&(Sweep){op, &(Stage){.t = t, .in = u, .out = r}, GIVE_MOMENTS, {0}}, &op->once);
+    op->evaluations++;
+}
+
+int operator_plan_stages(Operator *op, int stages, bool with_sum) {
+    size_t size = 0;
+    for (int k = 0; k < op->batches && with_sum; k++)
+        size += (size_t)op->batch[k].group->element->nodes * op->nc;
+    Lanes *sum;
+    NEW(&op->pool, sum, size);
+    for (int k = 0; k < op->batches && with_sum; k++) {
+        op->batch[k].sum = sum;
+        sum += (size_t)op->batch[k].group->element->nodes * op->nc;
+    }
+    op->stage_count = stages;
+    return schedule_create(op, stages * op->passes, &op->stages);
+}
+
+Breakdown operator_run_stages(Operator *op, const Stage *stage) {
+    Sweep sweep = {op, stage, GIVE_STAGE, {.stage = -1}};
+    run(&sweep, &op->stages);
+    op->evaluations += op->stage_count;
+    return sweep.breakdown;
+}

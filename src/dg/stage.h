@@ -1,0 +1,32 @@
+// Runge-Kutta stages, each fused with its evaluation of R.
+#pragma once
+
+#include "dg/operator.h"
+
+// With r = R(in, t) / mass, and a running sum that the operator keeps:
+//
+//     sum = keep sum + gain r,    out = of_base base + of_in in + of_rate r + of_sum sum.
+//
+// All arrays have the operator's state size. A stage's `out` is the next one's `in`, and is
+// neither its own `in` nor any stage's `base`.
+typedef struct {
+    double t;
+    double *in, *out;
+    const double *base;
+    double keep, gain; // gain = 0 leaves the sum out
+    double of_base, of_in, of_rate, of_sum;
+} Stage;
+
+// The first place where a stage gave a value that is not finite.
+typedef struct {
+    int stage;    // -1 if there is none
+    int cell;     // of several, the one with the lowest number
+    int variable; // in app_variables: one that should have been positive, or else -1
+    int component;
+} Breakdown;
+
+// Not collective. Once, before operator_run_stages.
+int operator_plan_stages(Operator *op, int stages, bool with_sum);
+
+// Collective, but waits for neighbours alone.
+Breakdown operator_run_stages(Operator *op, const Stage *stage);

@@ -1,0 +1,13 @@
+// The kinds of stepper. Each `create` finds the operator and solution.u made, and sets `methods`.
+#pragma once
+
+#include "solve/stepper.h"
+
+int explicit_create(Stepper *stepper);
+int explicit_arrays(Scheme scheme); // of the solution's size, that one included
+
+// Collective. An array of the operator's state size, from the stepper's pool.
+int stepper_new_state(Stepper *stepper, double **state);
+
+// The time at which a step of about dt ends: `until`, if it would pass that or only just miss it.
+double stepper_landing(const Stepper *stepper, double dt, double until);

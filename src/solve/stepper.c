@@ -1,0 +1,86 @@
+#include "solve/stepper.h"
+
+#include <float.h>
+
+#include "base/collective.h"
+#include "dg/norm.h"
+#include "solve/methods.h"
+
+int stepper_new_state(Stepper *stepper, double **state) {
+    *state = pool_allocate(&stepper->pool, operator_state_size(stepper->op), sizeof **state);
+    return agree(stepper->solution.space->part->comm, *state ? DG2D_OK : DG2D_FAILED);
+}
+
+static int build(Stepper *stepper) {
+    Solution *solution = &stepper->solution;
+    TRY(operator_create(solution->problem, solution->space, &stepper->op));
+    TRY(stepper_new_state(stepper, &solution->u));
+    return explicit_create(stepper);
+}
+
+int stepper_create(const Problem *problem, const Space *space, const TimeSettings *settings,
+                   Stepper **created) {
+    SCRATCH(pool);
+    Stepper *stepper = pool_allocate(&pool, 1, sizeof *stepper);
+    TRY_ALL(space->part->comm, stepper ? DG2D_OK : DG2D_FAILED);
+    *stepper = (Stepper){.pool = pool_take(&pool),
+                         .settings = *settings,
+                         .solution = {.problem = problem, .space = space}};
+    const int status = build(stepper);
+    if (status)
+        stepper_destroy(stepper);
+    else
+        *created = stepper;
+    return status;
+}
+
+static void note_if_finished(Stepper *stepper) {
+    const TimeSettings *settings = &stepper->settings;
+    if (settings->steps && stepper->step >= settings->steps) stepper->finished = true;
+    if (settings->scheme != SCHEME_STEADY && stepper->solution.time >= settings->end)
+        stepper->finished = true;
+}
+
+int stepper_start(Stepper *stepper, bool resumed) {
+    if (!resumed) TRY(typical_sizes(&stepper->solution, stepper->size));
+    operator_set_sizes(stepper->op, stepper->size);
+    TRY(stepper->methods->start(stepper, resumed));
+    if (!resumed) TRY(stepper_residual(stepper, &stepper->initial_residual));
+    note_if_finished(stepper);
+    return DG2D_OK;
+}
+
+double stepper_landing(const Stepper *stepper, double dt, double until) {
+    const double end = stepper->solution.time + dt;
+    const double rounding = 1e-9 * dt + (double)stepper->step * DBL_EPSILON * fabs(end);
+    return end + fmin(rounding, 1e-3 * dt) >= until ? until : end;
+}
+
+int stepper_advance(Stepper *stepper, double until) {
+    TRY(stepper->methods->advance(stepper, until));
+    note_if_finished(stepper);
+    return DG2D_OK;
+}
+
+int stepper_check(Stepper *stepper) {
+    return stepper->methods->check ? stepper->methods->check(stepper) : DG2D_OK;
+}
+
+int stepper_residual(Stepper *stepper, double *residual) {
+    return stepper->methods->residual(stepper, residual);
+}
+
+void stepper_destroy(Stepper *stepper) {
+    if (!stepper) return;
+    if (stepper->methods && stepper->methods->destroy) stepper->methods->destroy(stepper);
+    operator_destroy(stepper->op);
+    pool_free(&stepper->pool);
+}
+
+double stepper_bytes(const Problem *problem, const TimeSettings *settings, const double cells[2]) {
+    double values = 0;
+    for (int shape = 0; shape < SHAPES; shape++)
+        values += cells[shape] * shape_nodes(shape, problem->order) * problem->app.nc;
+    return operator_bytes(problem, cells) +
+           explicit_arrays(settings->scheme) * values * sizeof(double);
+}
