@@ -6,19 +6,7 @@
 
 #include "base/pool.h"
 #include "master/reference.h"
-#include "mesh/recipe.h"
-
-typedef enum {
-    CELL_AFFINE,   // a constant Jacobian
-    CELL_BILINEAR, // a straight-sided quad that is no parallelogram
-    CELL_CURVED
-} CellForm;
-
-// Takes a point of this side of a periodic edge to the other side: rotate about the origin by
-// `angle` (radians, counterclockwise), then shift.
-typedef struct {
-    double angle, shift[2];
-} Transform;
+#include "mesh/mesh.h"
 
 // What lies across an edge. The two cells run through it in opposite directions.
 typedef struct {
@@ -40,12 +28,6 @@ typedef struct {
     int16_t shape, form; // dg2d_shape, CellForm
     Link link[MAX_EDGES];
 } Cell;
-
-typedef struct {
-    const char *name;
-    int64_t edges; // in the whole mesh
-    bool periodic;
-} Boundary;
 
 typedef struct Part {
     Pool pool;

@@ -1,0 +1,284 @@
+// Joins two sets of borders by the rigid motion that takes one onto the other.
+#include <string.h>
+
+#include "base/suggest.h"
+#include "mesh/boxtree.h"
+#include "mesh/finish.h"
+
+enum { MAX_TRANSFORMS = 126 };
+
+// Relative to an edge's length.
+static const double TOLERANCE = 1e-4;
+
+typedef struct {
+    int count;
+    int32_t *border;
+} Rim;
+
+typedef struct {
+    Mesh *mesh;
+    Rim rim[2];
+    BoxTree *tree;  // of rim[1]
+    int32_t *match; // for each border of rim[0]
+
+    double image[MAX_EDGE_NODES][2], tolerance; // of the border being matched
+    int found;
+} Join;
+
+static void apply(const Transform *transform, const double x[2], double image[2]) {
+    const double c = cos(transform->angle), s = sin(transform->angle);
+    const double turned[2] = {c * x[0] - s * x[1], s * x[0] + c * x[1]};
+    for (int d = 0; d < 2; d++) image[d] = turned[d] + transform->shift[d];
+}
+
+static const double *rim_vertex(const Mesh *mesh, int border, int end) {
+    return mesh->vertex[side_vertex(mesh, mesh->border[border].side, end)];
+}
+
+static Box target_box(const void *context, int k) {
+    const Join *join = context;
+    const double *start = rim_vertex(join->mesh, join->rim[1].border[k], 0);
+    return (Box){{start[0], start[1]}, {start[0], start[1]}};
+}
+
+static int try_target(void *context, int k) {
+    Join *join = context;
+    const int order = join->mesh->order, border = join->rim[1].border[k];
+    double nodes[MAX_EDGE_NODES][2];
+    mesh_side_nodes(join->mesh, join->mesh->border[border].side, nodes);
+    for (int i = 0; i <= order; i++)
+        if (!(distance(nodes[order - i], join->image[i]) <= join->tolerance)) return 0;
+    join->found = border;
+    return 1;
+}
+
+// Returns how many borders of rim[0] have their image, up to the first that has none.
+static int match(Join *join, const Transform *transform) {
+    const Mesh *mesh = join->mesh;
+    for (int k = 0; k < join->rim[0].count; k++) {
+        const int side = mesh->border[join->rim[0].border[k]].side;
+        mesh_side_nodes(mesh, side, join->image);
+        for (int i = 0; i <= mesh->order; i++) apply(transform, join->image[i], join->image[i]);
+        join->tolerance = TOLERANCE * side_chord(mesh, side);
+        const Box window = box_of(&join->image[mesh->order], 1, join->tolerance);
+        if (!box_tree_within(join->tree, &window, try_target, join)) return k;
+        join->match[k] = join->found;
+    }
+    return join->rim[0].count;
+}
+
+// The motion that takes the middle of one rim's box to the other's, after turning by `angle`.
+// Unlike a mean, a box is the same for matching rims whichever way their nodes are off inside.
+static Transform fit(const Join *join, double angle) {
+    double middle[2][2];
+    for (int r = 0; r < 2; r++) {
+        const Transform turning = {.angle = r ? 0 : angle};
+        double extreme[3][2] = {{0}};
+        for (int k = 0; k < 2 * join->rim[r].count; k++) {
+            apply(&turning, rim_vertex(join->mesh, join->rim[r].border[k / 2], k % 2), extreme[2]);
+            const Box box = k ? box_of(extreme, 3, 0) : box_of(extreme + 2, 1, 0);
+            copy_point(extreme[0], box.low), copy_point(extreme[1], box.high);
+        }
+        for (int d = 0; d < 2; d++) middle[r][d] = (extreme[0][d] + extreme[1][d]) / 2;
+    }
+    return (Transform){angle, {middle[1][0] - middle[0][0], middle[1][1] - middle[0][1]}};
+}
+
+// The rims run opposite ways, so the sum of one's edges turns into minus the other's.
+static double angle_between(const Join *join) {
+    double sum[2][2] = {{0}};
+    for (int r = 0; r < 2; r++)
+        for (int k = 0; k < join->rim[r].count; k++)
+            for (int d = 0; d < 2; d++)
+                sum[r][d] += rim_vertex(join->mesh, join->rim[r].border[k], !r)[d] -
+                             rim_vertex(join->mesh, join->rim[r].border[k], r)[d];
+    return atan2(turn((const double[2]){0}, sum[0], sum[1]),
+                 sum[0][0] * sum[1][0] + sum[0][1] * sum[1][1]);
+}
+
+static int add_transform(Mesh *mesh, Transform forward, int *index) {
+    if (mesh->transforms == MAX_TRANSFORMS)
+        return BAD_INPUT("%s: more than %d different periodic motions", mesh->name,
+                         MAX_TRANSFORMS / 2);
+    if (!mesh->transform) NEW(&mesh->pool, mesh->transform, MAX_TRANSFORMS);
+    Transform back = {.angle = 0 - forward.angle};
+    apply(&back, (const double[2]){-forward.shift[0], -forward.shift[1]}, back.shift);
+    *index = mesh->transforms;
+    mesh->transform[mesh->transforms++] = forward;
+    mesh->transform[mesh->transforms++] = back;
+    return DG2D_OK;
+}
+
+static int find_transform(Join *join, const char *what, int *index) {
+    Mesh *mesh = join->mesh;
+    const int count = join->rim[0].count;
+    for (*index = 0; *index < mesh->transforms; ++*index)
+        if (match(join, &mesh->transform[*index]) == count) return DG2D_OK;
+    const Transform candidate[] = {fit(join, 0), fit(join, angle_between(join))};
+    int furthest = 0;
+    for (int k = 0; k < COUNT(candidate); k++) {
+        int matched = match(join, &candidate[k]);
+        if (matched == count) return add_transform(mesh, candidate[k], index);
+        if (matched > furthest) furthest = matched;
+    }
+    const int border = join->rim[0].border[furthest];
+    const double *a = rim_vertex(mesh, border, 0), *b = rim_vertex(mesh, border, 1);
+    return BAD_INPUT("%s do not match under a translation or a rotation: the edge from (%g, %g) to "
+                     "(%g, %g) of %s has no image within %g of its length",
+                     what, a[0], a[1], b[0], b[1],
+                     mesh_cell_label(mesh, side_cell(mesh->border[border].side)).text, TOLERANCE);
+}
+
+// Makes the side `to` the exact image of the side `from`.
+static void snap(Mesh *mesh, const Transform *transform, int from, int to) {
+    MeshCell *source = &mesh->cell[side_cell(from)], *target = &mesh->cell[side_cell(to)];
+    double nodes[MAX_EDGE_NODES][2];
+    mesh_side_nodes(mesh, from, nodes);
+    apply(transform, nodes[0], mesh->vertex[side_vertex(mesh, to, 1)]);
+    apply(transform, nodes[mesh->order], mesh->vertex[side_vertex(mesh, to, 0)]);
+    if (side_is_curved(mesh, from) && side_is_curved(mesh, to)) {
+        for (int k = 1; k < mesh->order; k++)
+            apply(
+                transform, nodes[mesh->order - k],
+                mesh_block(mesh, target)[edge_node(target->shape, mesh->order, side_edge(to), k)]);
+    } else {
+        source->curved_edges &= ~(1U << side_edge(from));
+        target->curved_edges &= ~(1U << side_edge(to));
+    }
+}
+
+// `what` begins a message: "case.ini:3: the periodic boundaries 'a' and 'b'".
+static int join_rims(Mesh *mesh, const Rim rim[2], const char *what) {
+    if (rim[0].count != rim[1].count)
+        return BAD_INPUT("%s do not match: they have %d and %d edges", what, rim[0].count,
+                         rim[1].count);
+    SCRATCH(scratch);
+    Join join = {.mesh = mesh, .rim = {rim[0], rim[1]}};
+    int transform;
+    NEW(&scratch, join.match, rim[0].count);
+    TRY(box_tree_create(&scratch, rim[1].count, target_box, &join, &join.tree));
+    TRY(find_transform(&join, what, &transform));
+    for (int k = 0; k < rim[0].count; k++) {
+        Border *a = &mesh->border[rim[0].border[k]], *b = &mesh->border[join.match[k]];
+        if (a->partner == join.match[k]) continue;
+        if (a->partner >= 0 || b->partner >= 0 || a == b)
+            return BAD_INPUT(
+                "%s cannot be joined: an edge of %s has another periodic partner", what,
+                mesh_cell_label(mesh, side_cell((a->partner >= 0 ? a : b)->side)).text);
+        a->partner = join.match[k], a->transform = (int8_t)transform;
+        b->partner = rim[0].border[k], b->transform = (int8_t)(transform ^ 1);
+        mesh->boundary[a->boundary].periodic = mesh->boundary[b->boundary].periodic = true;
+        snap(mesh, &mesh->transform[transform], a->side, b->side);
+    }
+    return DG2D_OK;
+}
+
+// The borders of a boundary, or with boundary = -1 those of a curve.
+static int collect(Pool *pool, const Mesh *mesh, int boundary, int curve, Rim *rim) {
+    *rim = (Rim){0};
+    NEW(pool, rim->border, mesh->borders);
+    for (int b = 0; b < mesh->borders; b++)
+        if (boundary < 0 ? mesh->border[b].curve == curve : mesh->border[b].boundary == boundary)
+            rim->border[rim->count++] = b;
+    return DG2D_OK;
+}
+
+static int find_boundary(const Mesh *mesh, const char *place, const char *name, int *index) {
+    for (*index = 0; *index < mesh->boundaries; ++*index)
+        if (!strcmp(mesh->boundary[*index].name, name)) return DG2D_OK;
+    SCRATCH(scratch);
+    Suggestion suggestion = {.word = name};
+    const char *list = "";
+    for (int b = 0; b < mesh->boundaries && strlen(list) < ERROR_MESSAGE_SIZE / 2; b++) {
+        suggestion_offer(&suggestion, mesh->boundary[b].name);
+        FORMAT(&scratch, list, "%s%s%s", list, b ? ", " : "", mesh->boundary[b].name);
+    }
+    return BAD_INPUT("%s: the mesh has no boundary '%s'; it has %s%s", place, name, list,
+                     suggestion_hint(&suggestion));
+}
+
+static bool is_wildcard(const PeriodicPair *pair) {
+    return !strcmp(pair->name, "*");
+}
+
+static bool pair_covers(const MeshRecipe *recipe, const PeriodicPair *pair, const char *name) {
+    if (!is_wildcard(pair)) return !strcmp(pair->name, name);
+    for (int k = 0; k < recipe->named_boundaries; k++)
+        if (!strcmp(recipe->named_boundary[k], name)) return false;
+    return true;
+}
+
+static int join_by_link(Mesh *mesh, const MeshRecipe *recipe, const PeriodicPair *pair,
+                        const CurveLink *link) {
+    SCRATCH(scratch);
+    Rim rim[2];
+    const char *name[2], *what;
+    for (int r = 0; r < 2; r++) {
+        TRY(collect(&scratch, mesh, -1, link->curve[r], &rim[r]));
+        if (!rim[r].count) return DG2D_OK;
+        name[r] = mesh->boundary[mesh->border[rim[r].border[0]].boundary].name;
+    }
+    const int covered = pair_covers(recipe, pair, name[0]) + pair_covers(recipe, pair, name[1]);
+    if (covered < (is_wildcard(pair) ? 2 : 1)) return DG2D_OK;
+    FORMAT(&scratch, what, "%s: the periodic sides '%s' and '%s' of %s", pair->place, name[0],
+           name[1], mesh->name);
+    return join_rims(mesh, rim, what);
+}
+
+static int join_pair(Mesh *mesh, const MeshRecipe *recipe, const PeriodicPair *pair) {
+    SCRATCH(scratch);
+    int boundary[2] = {0};
+    if (!is_wildcard(pair)) TRY(find_boundary(mesh, pair->place, pair->name, &boundary[0]));
+    if (!pair->with || is_wildcard(pair) || !strcmp(pair->with, pair->name)) {
+        for (int l = 0; l < mesh->links; l++) TRY(join_by_link(mesh, recipe, pair, &mesh->link[l]));
+        return DG2D_OK;
+    }
+    Rim rim[2];
+    const char *what;
+    TRY(find_boundary(mesh, pair->place, pair->with, &boundary[1]));
+    for (int r = 0; r < 2; r++) TRY(collect(&scratch, mesh, boundary[r], 0, &rim[r]));
+    FORMAT(&scratch, what, "%s: the periodic sides '%s' and '%s' of %s", pair->place, pair->name,
+           pair->with, mesh->name);
+    return join_rims(mesh, rim, what);
+}
+
+// A boundary is periodic as a whole, or not at all.
+static int check_whole(const Mesh *mesh, const MeshRecipe *recipe) {
+    for (int b = 0; b < mesh->borders; b++) {
+        const Boundary *boundary = &mesh->boundary[mesh->border[b].boundary];
+        if (mesh->border[b].partner >= 0) continue;
+        if (boundary->periodic)
+            return BAD_INPUT("%s: only a part of boundary '%s' is periodic, and an edge of %s is "
+                             "not; give the periodic sides groups of their own",
+                             mesh->name, boundary->name,
+                             mesh_cell_label(mesh, side_cell(mesh->border[b].side)).text);
+        for (int k = 0; k < recipe->pairs; k++)
+            if (!strcmp(recipe->pair[k].name, boundary->name))
+                return BAD_INPUT("%s: the mesh gives boundary '%s' no periodic partner; name one "
+                                 "with 'with = ...'",
+                                 recipe->pair[k].place, boundary->name);
+    }
+    return DG2D_OK;
+}
+
+int mesh_join(Mesh *mesh, const MeshRecipe *recipe) {
+    if (!recipe->pairs) return DG2D_OK;
+    for (int k = 0; k < recipe->pairs; k++) TRY(join_pair(mesh, recipe, &recipe->pair[k]));
+    TRY(check_whole(mesh, recipe));
+    return mesh_measure(mesh);
+}
+
+int mesh_number_images(const Mesh *mesh, int32_t *number) {
+    for (int v = 0; v < mesh->vertices; v++) number[v] = v;
+    for (int b = 0; b < mesh->borders; b++) {
+        const Border *border = &mesh->border[b];
+        for (int end = 0; end < 2 && border->partner >= 0; end++)
+            set_unite(number, side_vertex(mesh, border->side, end),
+                      side_vertex(mesh, mesh->border[border->partner].side, !end));
+    }
+    // A parent is never above its child, so it has its final number already.
+    int count = 0;
+    for (int v = 0; v < mesh->vertices; v++)
+        number[v] = number[v] == v ? count++ : number[number[v]];
+    return count;
+}

@@ -1,0 +1,42 @@
+#include "parallel/locate.h"
+
+#include <string.h>
+
+struct PartLocator {
+    Pool pool;
+    Locator locator;
+};
+
+static int64_t part_cell(const void *context, int index, Geometry *geometry) {
+    const Part *part = context;
+    const Cell *cell = &part->cell[index];
+    const double(*nodes)[2] = cell_nodes(part, cell);
+    const int order = part->geometry_order;
+    geometry->shape = cell->shape;
+    geometry->order = cell->form == CELL_CURVED ? order : 1;
+    if (cell->form == CELL_CURVED)
+        memcpy(geometry->node, nodes, shape_nodes(cell->shape, order) * sizeof *nodes);
+    else
+        for (int k = 0; k < shape_edges(cell->shape); k++)
+            copy_point(geometry->node[corner_node(cell->shape, 1, k)],
+                       nodes[corner_node(cell->shape, order, k)]);
+    return cell->number;
+}
+
+int part_locator_create(const Part *part, PartLocator **locator) {
+    SCRATCH(pool);
+    PartLocator *made;
+    NEW(&pool, made, 1);
+    TRY(locator_create(&pool, part->cells, part_cell, part, &made->locator));
+    made->pool = pool_take(&pool);
+    *locator = made;
+    return DG2D_OK;
+}
+
+void part_locator_destroy(PartLocator *locator) {
+    if (locator) pool_free(&locator->pool);
+}
+
+Location part_locate(const PartLocator *locator, const double point[2]) {
+    return locator_find(&locator->locator, point);
+}

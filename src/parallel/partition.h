@@ -1,0 +1,29 @@
+// Dividing a whole mesh into parts. Needs no MPI started.
+#pragma once
+
+#include "parallel/part.h"
+
+// The cells in a row: part after part, and each part along its Hilbert curve. The parts follow a
+// Hilbert curve too, so that any stretch of the row is fairly compact.
+typedef struct {
+    const Mesh *mesh;
+    int parts;
+    int64_t *start;                 // [parts + 1]: where each part begins
+    int32_t *cell_at;               // [position]
+    int32_t *position, *part, *row; // [cell]
+    int32_t *vertex_number;         // [vertex], the same for periodic images
+    int vertex_numbers;
+} Partition;
+
+// No part is empty unless there are fewer cells than parts.
+int partition_create(Pool *pool, const Mesh *mesh, int parts, Partition *partition);
+
+int64_t partition_cut_edges(const Partition *partition);
+
+// The cell at a position of the row as its part holds it, but for first_x.
+Cell partition_cell(const Partition *partition, int64_t position);
+
+// What a cell of each shape costs to advance, relative to the other.
+static inline int shape_cost(dg2d_shape shape) {
+    return shape == DG2D_TRIANGLE ? 2 : 3;
+}
