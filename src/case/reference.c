@@ -4,6 +4,7 @@
 #include "case/ini.h"
 #include "case/keys.h"
 #include "equations/builtin.h"
+#include "mesh/mesh.h"
 
 static const char INTRODUCTION[] =
     "# Config reference\n\n"
@@ -137,7 +138,8 @@ static void print_limits(FILE *out) {
                   {"Letters in a name", FORMULA_NAME_LENGTH},
                   {"Vertices of an outline", MAX_OUTLINE},
                   {"Holes of a polygon", MAX_HOLES},
-                  {"Order", DG2D_MAX_ORDER}};
+                  {"Order", DG2D_MAX_ORDER},
+                  {"Cells", MESH_MAX_CELLS}};
     fputs("\n## Limits\n\nInput beyond these is refused at once, as is a case that would not fit "
           "in memory.\n\n| What | At most |\n|---|---|\n",
           out);
