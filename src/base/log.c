@@ -2,6 +2,8 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 static bool silent, muted, line_is_open;
@@ -13,8 +15,15 @@ void log_configure(bool speaks, bool quiet) {
     muted = quiet || !speaks;
 }
 
+// Open MPI gives every rank a terminal, also in a batch job: what counts is the launcher's output.
 bool log_is_terminal(void) {
-    return isatty(STDOUT_FILENO);
+    if (!isatty(STDOUT_FILENO)) return false;
+    if (!getenv("OMPI_COMM_WORLD_SIZE")) return true;
+    char link[64], target[64] = "";
+    snprintf(link, sizeof link, "/proc/%ld/fd/1", (long)getppid());
+    const char *ours = ttyname(STDOUT_FILENO);
+    return readlink(link, target, sizeof target - 1) > 0 && ours && strcmp(target, ours) != 0 &&
+           (!strncmp(target, "/dev/pts/", 9) || !strncmp(target, "/dev/tty", 8));
 }
 
 static void print(FILE *stream, const char *prefix, const char *format, va_list arguments,

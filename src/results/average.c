@@ -24,9 +24,10 @@ static int nodal_variables(const Average *a, const Solution *solution, int cell,
     if (problem->app.pg || problem->coefficients) sampler_place(s, cell);
     const dg2d_points at = sampler_points(s, problem, solution->time);
     app_to_variables(&problem->app, &at, s->fields);
+    int count = 0;
     for (int i = 0; i < n; i++)
-        for (int c = 0; c < nc; c++) out[i * nc + c] = s->fields[c * n + i];
-    return n * nc;
+        for (int c = 0; c < nc; c++) out[count++] = s->fields[c * n + i];
+    return count;
 }
 
 void average_begin(Average *a, const Solution *solution) {
