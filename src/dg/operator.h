@@ -44,8 +44,8 @@ typedef struct {
 } OperatorWork;
 OperatorWork operator_work(const Operator *op);
 
-// Each cell's own limit on the step of forward Euler, were its eigenvalues on the unit circle:
-// one over an estimate of the spectral radius of dR/du, split into its two causes. Not collective.
+// Each cell's estimate of the spectral radius of dR/du, split into its two causes; a stiff source
+// counts as diffusion. Not collective.
 typedef struct {
     double waves, diffusion; // each a rate, 1/time
 } CellRate;

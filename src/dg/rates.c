@@ -1,8 +1,16 @@
 // How fast each cell's solution can change: an estimate of the spectral radius of dR/du.
-#include <string.h>
-
 #include "dg/kernel/kernel.h"
-#include "dg/spectrum.h"
+
+// By order: the spectral radius over the cell's combined speed / height, or diffusivity / height^2.
+// They come from the eigenvalues of the scheme on regular meshes; docs/method.md says how.
+static const double WAVE_RADIUS[SHAPES][MAX_ORDER + 1] = {
+    {2.17, 4.83, 8.4, 12.4, 17.4, 23.3, 30.9, 38.8, 48.4},
+    {0.99, 3.24, 6.31, 10.1, 14.6, 20.2, 26.9, 34.6, 43.2}};
+static const double DIFFUSION_RADIUS[2][SHAPES][MAX_ORDER + 1] = {
+    [VISCOUS_COMPACT] = {{8, 70.6, 253, 656, 1430, 2740, 4810, 7900, 12300},
+                         {4.44, 42.4, 182, 538, 1260, 2560, 4680, 7900, 12600}},
+    [VISCOUS_LDG] = {{7.14, 59, 209, 541, 1180, 2260, 3970, 6480, 10100},
+                     {2.67, 24, 101, 296, 696, 1420, 2590, 4390, 6990}}};
 
 static Lanes largest(const Lanes *values, int count) {
     Lanes most = values[0];
@@ -86,34 +94,56 @@ static void stiffness(const Operator *op, const Batch *batch, double t, Lanes *d
     if (app->src) *reaction = sensitivity(op, app->src, &at, work->point_u, 0, (Lanes){0} + 1);
 }
 
+// A triangle whose edges take equal parts is milder than their sum says.
+static Lanes combine_edges(const Element *e, const Lanes *part) {
+    const Lanes three = part[0] + part[1] + part[2];
+    if (e->shape == DG2D_QUAD) return three + part[3];
+    return three - 0.3 * lanes_min(part[0], lanes_min(part[1], part[2]));
+}
+
+// LDG's one-sided differences along a quad's two directions add up where these are skew.
+static Lanes skewness(const Batch *batch) {
+    const Group *group = batch->group;
+    const size_t count = is_affine(group) ? 1 : group->element->points;
+    Lanes most = {0};
+    for (size_t q = 0; q < count; q++) {
+        const Lanes *metric = batch->geometry + group->at.metric + q;
+        const Lanes inverse = batch->geometry[group->at.inverse_det + q];
+        const Lanes dot = metric[0] * metric[2 * count] + metric[count] * metric[3 * count];
+        most = lanes_max(most, lanes_abs(is_affine(group) ? dot : dot * inverse * inverse));
+    }
+    return 3 * most;
+}
+
+static double lightest_mass(const dg2d_app *app) {
+    double lightest = app->mass ? INFINITY : 1;
+    for (int c = 0; c < app->nc && app->mass; c++)
+        if (app->mass[c] > 0) lightest = fmin(lightest, app->mass[c]);
+    return lightest;
+}
+
 static void batch_rates(const Operator *op, Batch *batch, double t, CellRate *rate) {
     const dg2d_app *app = &op->problem->app;
-    const Group *group = batch->group;
-    const Element *e = group->element;
-    Lanes fastest[MAX_EDGES] = {0}, diffusivity = {0}, reaction = {0}, crossing = {0}, spread = {0};
+    const ViscousScheme scheme = op->problem->viscous;
+    const Element *e = batch->group->element;
+    Lanes crossing[MAX_EDGES] = {0}, squares[MAX_EDGES] = {0}, diffusivity = {0}, reaction = {0};
     fields_update(op, batch, t);
-    if (app->speed) edge_speeds(op, batch, t, fastest);
+    if (app->speed) edge_speeds(op, batch, t, crossing);
     if (app->fvisv || app->src) stiffness(op, batch, t, &diffusivity, &reaction);
     if (batch->viscosity) diffusivity += largest(batch->viscosity, e->edges);
     for (int edge = 0; edge < e->edges; edge++) {
-        const Lanes inverse_height = batch->geometry[group->at.inverse_height + edge];
-        crossing += fastest[edge] * inverse_height;
-        if (op->passes == 2)
-            spread +=
-                inverse_height * inverse_height *
-                diffusion_weight(op->problem->viscous, batch->geometry[group->at.share + edge],
-                                 batch->geometry[group->at.penalty + edge]);
+        const Lanes inverse_height = batch->geometry[batch->group->at.inverse_height + edge];
+        crossing[edge] *= inverse_height, squares[edge] = inverse_height * inverse_height;
     }
-    double lightest = app->mass ? INFINITY : 1;
-    for (int c = 0; c < op->nc && app->mass; c++)
-        if (app->mass[c] > 0) lightest = fmin(lightest, app->mass[c]);
-    const Lanes waves = wave_radius(e->shape, e->order) / lightest * crossing;
+    Lanes spread = combine_edges(e, squares);
+    if (scheme == VISCOUS_LDG && e->shape == DG2D_QUAD) spread += skewness(batch);
+    const Lanes waves = WAVE_RADIUS[e->shape][e->order] * combine_edges(e, crossing);
     const Lanes diffusion =
-        (diffusion_radius(op->problem->viscous, e->shape, e->order) * diffusivity * spread +
-         reaction) /
-        lightest;
+        DIFFUSION_RADIUS[scheme][e->shape][e->order] * diffusivity * spread + reaction;
+    const double inverse_mass = 1 / lightest_mass(app);
     for (int lane = 0; lane < batch->cells; lane++)
-        rate[batch->cell[lane]] = (CellRate){waves[lane], diffusion[lane]};
+        rate[batch->cell[lane]] =
+            (CellRate){inverse_mass * waves[lane], inverse_mass * diffusion[lane]};
 }
 
 void operator_rates(Operator *op, const double *u, double t, CellRate *rate) {

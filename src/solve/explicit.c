@@ -27,12 +27,11 @@ static double limit_rate(const Stepper *stepper, double t) {
     double most = 0;
     operator_rates(stepper->op, stepper->solution.u, t, self->rate);
     for (int k = 0; k < stepper->solution.space->part->cells; k++) {
-        const double rate = self->rate[k].waves / self->scheme->wave_limit +
-                            self->rate[k].diffusion / self->scheme->diffusion_limit;
+        const double rate = self->rate[k].waves + self->rate[k].diffusion;
         if (rate > most && rate < INFINITY) most = rate;
     }
     MPI_Allreduce(MPI_IN_PLACE, &most, 1, MPI_DOUBLE, MPI_MAX, comm_of(stepper));
-    return most;
+    return most / self->scheme->limit;
 }
 
 static void estimate_limit(Stepper *stepper) {

@@ -7,8 +7,7 @@
 static const RungeKutta LSRK4 = {
     .stages = 5,
     .uses_sum = true,
-    .wave_limit = 4.4,
-    .diffusion_limit = 4.65,
+    .limit = 4.65,
     .stage = {LOW_STORAGE(0, 1432997174477. / 9575080441755, 0),
               LOW_STORAGE(-567301805773. / 1357537059087, 5161836677717. / 13612068292357,
                           1432997174477. / 9575080441755),
@@ -23,8 +22,7 @@ static const RungeKutta RK4 = {
     .stages = 4,
     .uses_sum = true,
     .uses_base = true,
-    .wave_limit = 2.785,
-    .diffusion_limit = 2.785,
+    .limit = 2.785,
     .stage = {{.t = 0, .gain = 1. / 6, .of_in = 1, .of_rate = 0.5},
               {.t = 0.5, .keep = 1, .gain = 1. / 3, .of_base = 1, .of_rate = 0.5},
               {.t = 0.5, .keep = 1, .gain = 1. / 3, .of_base = 1, .of_rate = 1},
@@ -34,8 +32,7 @@ static const RungeKutta RK4 = {
 static const RungeKutta SSPRK3 = {
     .stages = 3,
     .uses_base = true,
-    .wave_limit = 2.51,
-    .diffusion_limit = 2.51,
+    .limit = 2.51,
     .stage = {{.t = 0, .of_in = 1, .of_rate = 1},
               {.t = 1, .of_base = 0.75, .of_in = 0.25, .of_rate = 0.25},
               {.t = 0.5, .of_base = 1 - 2. / 3, .of_in = 2. / 3, .of_rate = 2. / 3}}};

@@ -9,8 +9,8 @@ enum { MAX_STAGES = 5 };
 typedef struct {
     int stages;
     bool uses_sum, uses_base;
-    double wave_limit, diffusion_limit; // of dt times each of a cell's rates
-    Stage stage[MAX_STAGES];            // for a step of 1 from time 0, without arrays
+    double limit;            // of stability on the negative real axis
+    Stage stage[MAX_STAGES]; // for a step of 1 from time 0, without arrays
 } RungeKutta;
 
 const RungeKutta *runge_kutta(Scheme scheme);
