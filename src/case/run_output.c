@@ -3,7 +3,9 @@
 #include <unistd.h>
 
 #include "base/collective.h"
+#include "base/log.h"
 #include "case/run_private.h"
+#include "results/picture/picture.h"
 
 // Times that differ by less than this share of an interval are the same.
 static const double SLACK = 1e-9;
@@ -163,9 +165,19 @@ int output_results(Run *run) {
     return DG2D_OK;
 }
 
+// A run has not failed for want of its picture.
+static void draw_picture(const Run *run) {
+    const Path path = path_in(run->directory.path, PICTURE_FILE);
+    if (picture_check(path.text))
+        log_note("no %s: %s", PICTURE_FILE, dg2d_error_message());
+    else if (picture_of_solution(&run->stepper->solution, NULL, NULL,
+                                 &(PictureOptions){.path = path.text}))
+        log_warning("no %s: %s", PICTURE_FILE, dg2d_error_message());
+}
+
 int output_views(Run *run) {
     TRY(monitors_write_files(&run->monitors, run->directory.path));
     if (run->c->output.vtk && !frame_is_written(run)) TRY(write_frame(run, false));
-    // PICTURE_FILE, if output.picture is on, is drawn here, last of all.
+    if (run->c->output.picture) draw_picture(run);
     return DG2D_OK;
 }
