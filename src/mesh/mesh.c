@@ -4,6 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/text.h"
+
 // Squares of lengths, and their sums, must not overflow.
 static const double LARGEST_COORDINATE = 1e100;
 
@@ -75,6 +77,7 @@ int mesh_name_group(Mesh *mesh, int group, const char *name, size_t length) {
     char *copy;
     NEW(&mesh->pool, copy, length + 1);
     memcpy(copy, name, length);
+    TRY(text_decode(&mesh->pool, mesh->name, &copy, &length));
     GROW(&mesh->pool, mesh->group_name, mesh->room.group_name, mesh->group_names);
     mesh->group_name[mesh->group_names++] = (GroupName){group, copy};
     return DG2D_OK;

@@ -1,13 +1,29 @@
+#include "mesh/formats/formats.h"
 #include "mesh/shapes/shapes.h"
+
+typedef enum {
+    SPLIT_CELLS,
+    SPLIT_FINER_CURVES, // made at the highest order, so that new nodes fall on the true shape
+    MAKE_FINER
+} Refinement;
 
 typedef struct {
     int (*make)(const MeshRecipe *recipe, Mesh *mesh);
     void (*count)(const MeshRecipe *recipe, double cells[SHAPES]);
-    bool refines_itself;
+    Refinement refinement;
 } Source;
 
-static const Source SOURCES[MESH_NACA + 1] = {
-    [MESH_RECTANGLE] = {make_rectangle, count_rectangle, true},
+static int read_file(const MeshRecipe *recipe, Mesh *mesh) {
+    return mesh_read(recipe->file, recipe->geometry_order, mesh);
+}
+
+static const Source SOURCES[] = {
+    [MESH_FILE] = {read_file, NULL, SPLIT_CELLS},
+    [MESH_RECTANGLE] = {make_rectangle, count_rectangle, MAKE_FINER},
+    [MESH_POLYGON] = {make_polygon, count_polygon, SPLIT_CELLS},
+    [MESH_CIRCLE] = {make_circle, count_circle, SPLIT_FINER_CURVES},
+    [MESH_TREFFTZ] = {make_trefftz, count_trefftz, MAKE_FINER},
+    [MESH_NACA] = {make_naca, count_naca, SPLIT_FINER_CURVES},
 };
 
 static const char *recipe_name(const MeshRecipe *recipe) {
@@ -28,12 +44,15 @@ int mesh_from_recipe(const MeshRecipe *recipe, Mesh **mesh) {
     const Source *source = &SOURCES[recipe->source];
     double cells[SHAPES];
     SCRATCH_MESH(made);
-    if (!source->make) return BAD_INPUT("%s: unknown kind of mesh", recipe_name(recipe));
+    MeshRecipe coarse = *recipe;
+    const bool finer_curves = source->refinement == SPLIT_FINER_CURVES && recipe->refine;
+    if (finer_curves) coarse.geometry_order = MAX_ORDER;
     TRY(recipe_count_cells(recipe, cells));
     TRY(mesh_create(recipe_name(recipe), &made));
-    TRY(source->make(recipe, made));
+    TRY(source->make(&coarse, made));
     TRY(mesh_finish(made));
-    if (!source->refines_itself) TRY(mesh_refine(&made, recipe->refine, made->order));
+    const int order = finer_curves ? (int)fmax(recipe->geometry_order, 1) : made->order;
+    if (source->refinement != MAKE_FINER) TRY(mesh_refine(&made, recipe->refine, order));
     TRY(mesh_join(made, recipe));
     *mesh = mesh_take(&made);
     return DG2D_OK;

@@ -3,6 +3,40 @@
 
 #include "mesh/mesh.h"
 
-// A structured shape applies the recipe's `refine` itself, and so stays exact.
+// The structured shapes apply the recipe's `refine` themselves.
 int make_rectangle(const MeshRecipe *recipe, Mesh *mesh);
+int make_trefftz(const MeshRecipe *recipe, Mesh *mesh);
+
+int make_polygon(const MeshRecipe *recipe, Mesh *mesh);
+int make_circle(const MeshRecipe *recipe, Mesh *mesh);
+int make_naca(const MeshRecipe *recipe, Mesh *mesh);
+
+// Before refinement.
 void count_rectangle(const MeshRecipe *recipe, double cells[SHAPES]);
+void count_trefftz(const MeshRecipe *recipe, double cells[SHAPES]);
+void count_polygon(const MeshRecipe *recipe, double cells[SHAPES]);
+void count_circle(const MeshRecipe *recipe, double cells[SHAPES]);
+void count_naca(const MeshRecipe *recipe, double cells[SHAPES]);
+
+static inline double given_or(double given, double fallback) {
+    return given != 0 ? given : fallback;
+}
+
+// The area of an equilateral triangle with edges of length 1.
+#define UNIT_TRIANGLE 0.4330127
+
+// A script for gmsh, as it is being written. A failure shows in script_mesh.
+typedef struct {
+    Pool *pool;
+    char *text;
+    size_t length, room;
+    int status;
+} Script;
+
+void script_add(Script *script, const char *format, ...) PRINTF_LIKE(2);
+
+// Four arcs about (x, 0). They, their points and their loop are numbered from `first`.
+void script_add_circle(Script *script, int first, double x, double radius);
+
+// Meshes with triangles.
+int script_mesh(Script *script, int order, Mesh *mesh);

@@ -1,0 +1,31 @@
+// Mesh files. A reader fills an empty mesh, which the caller then finishes.
+#pragma once
+
+#include <stdio.h>
+
+#include "mesh/formats/scanner.h"
+#include "mesh/mesh.h"
+
+// Chooses the reader by the file's content. `order` is for a .geo file that sets none.
+int mesh_read(const char *path, int order, Mesh *mesh);
+bool is_hdf5_file(const char *path);
+
+int read_gmsh(Scanner *scanner, Mesh *mesh);
+int read_su2(Scanner *scanner, Mesh *mesh);
+int read_freefem(Scanner *scanner, Mesh *mesh);
+
+// Triangle's files come as a set with one stem. Returns its length, or 0 for another suffix.
+size_t triangle_stem(const char *path);
+int read_triangle(const char *path, Mesh *mesh);
+
+// Runs the gmsh program on a script, and then on the file at `path` unless that is NULL.
+int read_from_gmsh(const char *script, const char *path, Mesh *mesh);
+
+// Chooses the format by the suffix: .msh, .vtu, .vtk or .off. `part` is by cell, or NULL.
+int mesh_write(const Mesh *mesh, const int32_t *part, const char *path);
+
+// Where a Gmsh cell's nodes are on the lattice: corners, edges, then the inner cell likewise.
+void gmsh_node_order(dg2d_shape shape, int order, int *lattice);
+
+// Gmsh's number for an element with 2, 3 or 4 corners.
+int gmsh_element_type(int corners, int order);

@@ -1,0 +1,89 @@
+#include <string.h>
+#include <sys/stat.h>
+
+#include "mesh/formats/formats.h"
+
+static const char KNOWN[] =
+    "dg2d reads Gmsh 2.2 and 4, Gmsh .geo, SU2, Triangle and FreeFEM meshes";
+
+static const struct {
+    const char *start, *name;
+} FOREIGN[] = {
+    {"$NOD", "a Gmsh file of version 1"},
+    {"(", "a Fluent mesh"},
+    {"CONTROL INFO", "a Gambit neutral file"},
+    {"MeshVersionFormatted", "a Medit mesh"},
+    {"MFEM ", "an MFEM mesh"},
+    {"MESH ", "a GiD mesh"},
+    {"# vtk", "a VTK file"},
+    {"<", "an XML or HTML file"},
+    {"OFF", "an OFF file"},
+    {"solid", "an STL file"},
+    {"*Heading", "an Abaqus file"},
+    {"CDF", "an Exodus file"},
+    {"version https://git-lfs", "a Git LFS pointer, not the mesh itself"},
+};
+
+bool is_hdf5_file(const char *path) {
+    struct stat about;
+    char head[8] = {0};
+    FILE *file = !stat(path, &about) && S_ISREG(about.st_mode) ? fopen(path, "rb") : NULL;
+    if (!file) return false;
+    const bool complete = fread(head, sizeof head, 1, file) == 1;
+    fclose(file);
+    return complete && !memcmp(head, "\x89HDF\r\n\x1a\n", sizeof head);
+}
+
+static bool is_su2(Scanner scanner) {
+    static const char *const KEYWORDS[] = {"NDIME", "NZONE", "IZONE", "NELEM", "NPOIN", "NMARK"};
+    scanner.comment = '%';
+    for (int k = 0; k < COUNT(KEYWORDS); k++)
+        if (scan_accept(&scanner, KEYWORDS[k])) return true;
+    return false;
+}
+
+static bool is_geo(const Scanner *scanner) {
+    static const char *const KEYWORDS[] = {"Point", "Surface", "SetFactory", "Include", "Merge"};
+    for (int k = 0; k < COUNT(KEYWORDS); k++)
+        if (strstr(scanner->begin, KEYWORDS[k]) && strchr(scanner->begin, ';')) return true;
+    return false;
+}
+
+// The numbers of words in the first two lines, if the file starts with a digit.
+static bool is_table(Scanner scanner, int words[2]) {
+    scanner.comment = '#';
+    if (!scan_more(&scanner) || *scanner.at < '0' || *scanner.at > '9') return false;
+    for (int k = 0; k < 2; k++) {
+        words[k] = scan_words_in_line(scanner);
+        scan_skip_line(&scanner);
+        scan_more(&scanner);
+    }
+    return true;
+}
+
+int mesh_read(const char *path, int order, Mesh *mesh) {
+    SCRATCH(scratch);
+    Scanner scanner;
+    if (is_hdf5_file(path))
+        return BAD_INPUT("%s: this is an HDF5 file, which only a run reads, and only if `dg2d mesh "
+                         "-o` wrote it; %s",
+                         path, KNOWN);
+    TRY(scanner_open(&scratch, path, &scanner));
+    if (!scan_more(&scanner)) return BAD_INPUT("%s: the file is empty", path);
+    for (int k = 0; k < COUNT(FOREIGN); k++)
+        if (!strncmp(scanner.at, FOREIGN[k].start, strlen(FOREIGN[k].start)))
+            return SCAN_ERROR(&scanner, "this is %s; %s", FOREIGN[k].name, KNOWN);
+    if (*scanner.at == '$') return read_gmsh(&scanner, mesh);
+    if (is_su2(scanner)) return read_su2(&scanner, mesh);
+    int words[2];
+    if (is_table(scanner, words)) {
+        if (triangle_stem(path) && (words[0] != 3 || words[1] != 3))
+            return read_triangle(path, mesh);
+        if (words[0] == 3) return read_freefem(&scanner, mesh);
+    } else if (is_geo(&scanner)) {
+        const char *script;
+        FORMAT(&scratch, script, "Mesh.ElementOrder = %d;\n", order > 1 ? order : 1);
+        return read_from_gmsh(script, path, mesh);
+    }
+    return SCAN_ERROR(&scanner, "the format is unknown; %s", KNOWN);
+}
