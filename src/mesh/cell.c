@@ -72,17 +72,17 @@ void straighten_cell(dg2d_shape shape, int order, double (*nodes)[2]) {
 
 // Gordon and Hall's transfinite interpolation.
 static void blend_quad(int order, double (*nodes)[2]) {
-    double(*at)[order + 1][2] = (double(*)[order + 1][2]) nodes;
-    for (int j = 1; j < order; j++)
+    const double(*bottom)[2] = nodes, (*top)[2] = nodes + lattice_node(DG2D_QUAD, order, 0, order);
+    for (int j = 1; j < order; j++) {
+        double(*row)[2] = nodes + lattice_node(DG2D_QUAD, order, 0, j);
         for (int i = 1; i < order; i++)
             for (int d = 0; d < 2; d++) {
                 double s = (double)i / order, t = (double)j / order;
-                double below = at[0][i][d] - (1 - s) * at[0][0][d] - s * at[0][order][d];
-                double above =
-                    at[order][i][d] - (1 - s) * at[order][0][d] - s * at[order][order][d];
-                at[j][i][d] =
-                    (1 - s) * at[j][0][d] + s * at[j][order][d] + (1 - t) * below + t * above;
+                double below = bottom[i][d] - (1 - s) * bottom[0][d] - s * bottom[order][d];
+                double above = top[i][d] - (1 - s) * top[0][d] - s * top[order][d];
+                row[i][d] = (1 - s) * row[0][d] + s * row[order][d] + (1 - t) * below + t * above;
             }
+    }
 }
 
 // Each edge's distance from its chord, carried inwards by a polynomial of the cell's order.

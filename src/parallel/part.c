@@ -4,7 +4,8 @@
 #include <string.h>
 
 #include "base/collective.h"
-#include "parallel/partition.h"
+#include "mesh/formats/formats.h"
+#include "parallel/part_file.h"
 
 enum { CHUNK = 2048, TAG = 7001 };
 
@@ -17,19 +18,6 @@ typedef struct {
     double (*nodes)[2];
 } Whole;
 
-static void describe(const Partition *partition, Part *part) {
-    const Mesh *mesh = partition->mesh;
-    part->geometry_order = mesh->order;
-    for (int shape = 0; shape < SHAPES; shape++)
-        part->global_cells[shape] = mesh->shape_cells[shape];
-    part->global_vertices = partition->vertex_numbers;
-    part->global_curved = mesh->curved_cells;
-    part->area = mesh->area, part->min_scaled_jacobian = mesh->min_scaled_jacobian;
-    memcpy(part->box, mesh->box, sizeof part->box);
-    part->boundaries = mesh->boundaries, part->boundary = mesh->boundary;
-    part->transforms = mesh->transforms, part->transform = mesh->transform;
-}
-
 static int build_whole(Pool *pool, const MeshRecipe *recipe, int ranks, Whole *whole, Part *part) {
     TRY(mesh_from_recipe(recipe, &whole->mesh));
     const Mesh *mesh = whole->mesh;
@@ -41,7 +29,7 @@ static int build_whole(Pool *pool, const MeshRecipe *recipe, int ranks, Whole *w
         int64_t *size = whole->size[whole->partition.part[c]];
         size[0]++, size[1] += shape_nodes(mesh->cell[c].shape, mesh->order);
     }
-    describe(&whole->partition, part);
+    partition_describe(&whole->partition, part);
     return DG2D_OK;
 }
 
@@ -82,19 +70,6 @@ static int share_description(Pool *pool, MPI_Comm comm, const Whole *whole, Part
     return DG2D_OK;
 }
 
-// Returns the number of nodes.
-static int64_t pack(const Partition *partition, int64_t position, int count, int64_t first_x,
-                    Cell *cell, double (*nodes)[2]) {
-    int64_t filled = 0;
-    for (int k = 0; k < count; k++) {
-        cell[k] = partition_cell(partition, position + k);
-        cell[k].first_x = first_x + filled;
-        mesh_cell_nodes(partition->mesh, (int)cell[k].number, nodes + filled);
-        filled += shape_nodes(cell[k].shape, partition->mesh->order);
-    }
-    return filled;
-}
-
 static int chunk_size(int64_t left) {
     return left < CHUNK ? (int)left : CHUNK;
 }
@@ -105,13 +80,14 @@ static void send_cells(const Whole *whole, Part *part) {
         const int64_t end = partition->start[rank + 1];
         for (int64_t at = partition->start[rank], first_x = 0; at < end; at += CHUNK) {
             const int count = chunk_size(end - at);
-            const int64_t nodes = pack(partition, at, count, first_x, whole->cells, whole->nodes);
+            const int64_t nodes =
+                partition_pack(partition, at, count, first_x, whole->cells, whole->nodes);
             MPI_Send(whole->cells, count * (int)sizeof(Cell), MPI_BYTE, rank, TAG, part->comm);
             MPI_Send(whole->nodes, 2 * (int)nodes, MPI_DOUBLE, rank, TAG, part->comm);
             first_x += nodes;
         }
     }
-    pack(partition, 0, part->cells, 0, part->cell, part->x);
+    partition_pack(partition, 0, part->cells, 0, part->cell, part->x);
 }
 
 static void receive_cells(Part *part) {
@@ -147,7 +123,10 @@ int part_create(MPI_Comm comm, const MeshRecipe *recipe, Part **part) {
     SCRATCH(pool);
     Part *made = pool_allocate(&pool, 1, sizeof *made);
     TRY_ALL(comm, made ? DG2D_OK : DG2D_FAILED);
-    TRY(distribute(&pool, comm, recipe, made));
+    int is_stored =
+        comm_rank(comm) == 0 && recipe->source == MESH_FILE && is_hdf5_file(recipe->file);
+    MPI_Bcast(&is_stored, 1, MPI_INT, 0, comm);
+    TRY((is_stored ? part_file_read : distribute)(&pool, comm, recipe, made));
     made->pool = pool_take(&pool);
     *part = made;
     return DG2D_OK;

@@ -184,7 +184,7 @@ static Link link_across(const Partition *p, int side) {
     return link;
 }
 
-Cell partition_cell(const Partition *partition, int64_t position) {
+static Cell partition_cell(const Partition *partition, int64_t position) {
     const int c = partition->cell_at[position];
     const MeshCell *from = &partition->mesh->cell[c];
     Cell cell = {.number = c,
@@ -198,4 +198,29 @@ Cell partition_cell(const Partition *partition, int64_t position) {
         cell.link[k] = exists ? link_across(partition, side_of(c, k)) : NO_LINK;
     }
     return cell;
+}
+
+int64_t partition_pack(const Partition *partition, int64_t position, int count, int64_t first_x,
+                       Cell *cell, double (*nodes)[2]) {
+    int64_t filled = 0;
+    for (int k = 0; k < count; k++) {
+        cell[k] = partition_cell(partition, position + k);
+        cell[k].first_x = first_x + filled;
+        mesh_cell_nodes(partition->mesh, (int)cell[k].number, nodes + filled);
+        filled += shape_nodes(cell[k].shape, partition->mesh->order);
+    }
+    return filled;
+}
+
+void partition_describe(const Partition *partition, Part *part) {
+    const Mesh *mesh = partition->mesh;
+    part->geometry_order = mesh->order;
+    for (int shape = 0; shape < SHAPES; shape++)
+        part->global_cells[shape] = mesh->shape_cells[shape];
+    part->global_vertices = partition->vertex_numbers;
+    part->global_curved = mesh->curved_cells;
+    part->area = mesh->area, part->min_scaled_jacobian = mesh->min_scaled_jacobian;
+    memcpy(part->box, mesh->box, sizeof part->box);
+    part->boundaries = mesh->boundaries, part->boundary = mesh->boundary;
+    part->transforms = mesh->transforms, part->transform = mesh->transform;
 }

@@ -20,8 +20,13 @@ int partition_create(Pool *pool, const Mesh *mesh, int parts, Partition *partiti
 
 int64_t partition_cut_edges(const Partition *partition);
 
-// The cell at a position of the row as its part holds it, but for first_x.
-Cell partition_cell(const Partition *partition, int64_t position);
+// Cells of the row as their parts hold them, and their nodes, which are to stand at `first_x`.
+// Returns the number of nodes.
+int64_t partition_pack(const Partition *partition, int64_t position, int count, int64_t first_x,
+                       Cell *cell, double (*nodes)[2]);
+
+// Fills in what a part says of the whole mesh. Its arrays are the mesh's.
+void partition_describe(const Partition *partition, Part *part);
 
 // What a cell of each shape costs to advance, relative to the other.
 static inline int shape_cost(dg2d_shape shape) {

@@ -24,8 +24,9 @@ int read_from_gmsh(const char *script, const char *path, Mesh *mesh);
 // Chooses the format by the suffix: .msh, .vtu, .vtk or .off. `part` is by cell, or NULL.
 int mesh_write(const Mesh *mesh, const int32_t *part, const char *path);
 
-// Where a Gmsh cell's nodes are on the lattice: corners, edges, then the inner cell likewise.
-void gmsh_node_order(dg2d_shape shape, int order, int *lattice);
+// Where on the lattice a format's nodes are. Gmsh has corners, edges, then the inner cell likewise.
+typedef void NodeOrder(dg2d_shape shape, int order, int *lattice);
+NodeOrder gmsh_node_order, vtk_node_order;
 
 // Gmsh's number for an element with 2, 3 or 4 corners.
 int gmsh_element_type(int corners, int order);

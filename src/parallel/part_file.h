@@ -1,0 +1,10 @@
+// The partitioned mesh file, of which each rank reads its own share. docs/meshes.md has the layout.
+#pragma once
+
+#include "parallel/partition.h"
+
+// By one rank alone.
+int part_file_write(const Partition *partition, const char *path);
+
+// Collective. On another number of ranks than it has parts, each takes an equal stretch of cells.
+int part_file_read(Pool *pool, MPI_Comm comm, const MeshRecipe *recipe, Part *part);
