@@ -2,5 +2,10 @@
 // MPI_COMM_WORLD, and returns the same status on all of them; main prints the message.
 #pragma once
 
+#include <stdbool.h>
+
 int mesh_command(int argc, char **argv);
 int plot_command(int argc, char **argv);
+
+// Tells a config from a mesh file.
+bool is_config(const char *path);

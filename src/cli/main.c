@@ -50,7 +50,7 @@ static Subcommand *find_subcommand(const char *word) {
     static const struct {
         const char *name;
         Subcommand *run;
-    } SUBCOMMANDS[] = {{"mesh", mesh_command}, {NULL, NULL}};
+    } SUBCOMMANDS[] = {{"mesh", mesh_command}, {"plot", plot_command}, {NULL, NULL}};
     for (int k = 0; SUBCOMMANDS[k].name; k++)
         if (!strcmp(word, SUBCOMMANDS[k].name)) return SUBCOMMANDS[k].run;
     return NULL;

@@ -113,7 +113,7 @@ static int serve(const Request *request, const MeshRecipe *recipe) {
 }
 
 // A config's first line that is no comment starts a section.
-static bool is_config(const char *path) {
+bool is_config(const char *path) {
     SCRATCH(scratch);
     Scanner in;
     const char *suffix = strrchr(path, '.');

@@ -30,13 +30,13 @@ static Colour from_oklch(double lightness, double chroma, double degrees) {
 }
 
 Colour colour_of(ColourMap map, double t) {
-    if (map == MAP_SEQUENTIAL) { // from violet through blue and green to yellow
-        const double dip = (t - 0.43) / 0.27;
-        return from_oklch(0.27 + 0.67 * t, 0.12 + 0.07 * t - 0.058 * exp(-dip * dip),
-                          300 - 196 * t);
+    if (map == MAP_SEQUENTIAL) {              // from violet through blue and green to yellow
+        const double dip = (t - 0.46) / 0.27; // screens lack a vivid blue-green
+        return from_oklch(0.27 + 0.655 * t, 0.125 + 0.06 * t - 0.066 * exp(-dip * dip),
+                          300 - 194 * t);
     }
     const double away = fabs(2 * t - 1);
-    return from_oklch(0.965 - 0.585 * away, 0.16 * sin(0.68 * M_PI * away),
+    return from_oklch(0.965 - 0.585 * away, 0.15 * sin(0.66 * M_PI * away),
                       t < 0.5 ? 232 + 32 * away : 52 - 34 * away);
 }
 
