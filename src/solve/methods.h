@@ -6,6 +6,11 @@
 int explicit_create(Stepper *stepper);
 int explicit_arrays(Scheme scheme); // of the solution's size, that one included
 
+int steady_create(Stepper *stepper);
+
+int unsteady_create(Stepper *stepper); // by implicit steps
+int unsteady_arrays(Scheme scheme);    // beyond those of its Newton solver
+
 // Collective. An array of the operator's state size, from the stepper's pool.
 int stepper_new_state(Stepper *stepper, double **state);
 

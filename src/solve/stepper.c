@@ -4,6 +4,7 @@
 
 #include "base/collective.h"
 #include "dg/norm.h"
+#include "solve/implicit/newton.h"
 #include "solve/methods.h"
 
 int stepper_new_state(Stepper *stepper, double **state) {
@@ -15,7 +16,9 @@ static int build(Stepper *stepper) {
     Solution *solution = &stepper->solution;
     TRY(operator_create(solution->problem, solution->space, &stepper->op));
     TRY(stepper_new_state(stepper, &solution->u));
-    return explicit_create(stepper);
+    const Scheme scheme = stepper->settings.scheme;
+    if (scheme_is_explicit(scheme)) return explicit_create(stepper);
+    return scheme == SCHEME_STEADY ? steady_create(stepper) : unsteady_create(stepper);
 }
 
 int stepper_create(const Problem *problem, const Space *space, const TimeSettings *settings,
@@ -81,6 +84,9 @@ double stepper_bytes(const Problem *problem, const TimeSettings *settings, const
     double values = 0;
     for (int shape = 0; shape < SHAPES; shape++)
         values += cells[shape] * shape_nodes(shape, problem->order) * problem->app.nc;
-    return operator_bytes(problem, cells) +
-           explicit_arrays(settings->scheme) * values * sizeof(double);
+    const Scheme scheme = settings->scheme;
+    const double bytes = operator_bytes(problem, cells), array = values * sizeof(double);
+    if (scheme_is_explicit(scheme)) return bytes + explicit_arrays(scheme) * array;
+    return bytes + newton_bytes(problem, cells) +
+           (scheme == SCHEME_STEADY ? 0 : unsteady_arrays(scheme) * array);
 }

@@ -1,0 +1,243 @@
+#include "solve/implicit/integrator.h"
+
+#include "base/runtime.h"
+#include "solve/implicit/profile.h"
+
+static const double DEFAULT_TOLERANCE = 1e-5;
+
+// By how much a stage's Newton solve reduces its function: with fixed steps, with fixed steps of
+// a linear system, and under error control.
+static const double NEWTON_DROP = 1e-6, LINEAR_DROP = 1e-10, CONTROLLED_DROP = 1e-3;
+
+// One Newton step gains no more than this on a nonlinear system, however exact its linear solve.
+static const double LEAST_FORCING = 1e-3;
+
+// A change of the unknowns, against their size, that is near enough to rounding.
+static const double NEGLIGIBLE_STEP = 1e-13;
+
+enum { NEWTON_STEPS = 15, RETRIES = 20 };
+
+static PetscErrorCode function(TS ts, PetscReal t, Vec x, Vec xdot, Vec f, void *context) {
+    Integrator *self = context;
+    PetscReal start;
+    if (self->known[0]) return VecZeroEntries(f);
+    PetscCall(TSGetTime(ts, &start));
+    // ARKIMEX takes -F(x, 0) for the rate in its explicit first stage, as if the mass were 1. Its
+    // way for other masses starts with a step of first order, and cannot be resumed.
+    if (self->has_stages && t == start) return VecAXPBY(f, -1, 0, self->rate);
+    if (self->has_stages) PetscCall(VecCopy(xdot, self->latest_rate));
+    TRY_IN_CALLBACK(system_function(self->system, t, x, xdot, f));
+    return 0;
+}
+
+static int linearize(Integrator *self, double t, Vec x, double shift, double forcing) {
+    System *s = self->system;
+    s->shifted = true;
+    for (int cell = 0; cell < system_cells(s); cell++) s->shift[cell] = shift;
+    if (shift > 1.5 * self->built_shift || self->built_shift > 1.5 * shift)
+        self->newton.stale = true;
+    TRY(newton_linearize(&self->newton, t, x, forcing));
+    if (!self->newton.solves) self->built_shift = shift;
+    return DG2D_OK;
+}
+
+static PetscErrorCode jacobian(TS ts, PetscReal t, Vec x, Vec xdot, PetscReal shift, Mat a, Mat p,
+                               void *context) {
+    (void)ts, (void)xdot, (void)p;
+    Integrator *self = context;
+    const double needed = self->norm > 0 ? 0.5 * self->goal / self->norm : LINEAR_DROP;
+    const bool in_reach = self->system->linear || needed > 0.1 * LEAST_FORCING;
+    TRY_IN_CALLBACK(linearize(self, t, x, shift, in_reach ? fmin(needed, 0.1) : LEAST_FORCING));
+    PetscCall(MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY)); // for -snes_mf_operator
+    return MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY);
+}
+
+static PetscErrorCode test(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm,
+                           PetscReal norm, SNESConvergedReason *reason, void *context) {
+    Integrator *self = context;
+    System *s = self->system;
+    PetscReal absolute, relative;
+    PetscCall(SNESConvergedDefault(snes, iteration, x_norm, step_norm, norm, reason, NULL));
+    PetscCall(SNESGetTolerances(snes, &absolute, &relative, NULL, NULL, NULL));
+    if (iteration == 0) self->goal = fmax(absolute, relative * norm);
+    if (iteration == 1) {
+        const double mean_area = s->space->part->area / (double)s->space->global_nodes;
+        self->goal =
+            fmax(self->goal, NEGLIGIBLE_STEP * self->built_shift * x_norm * sqrt(mean_area));
+    }
+    if (norm <= self->goal && !*reason) *reason = SNES_CONVERGED_FNORM_ABS;
+    // A small step means nothing if the linear solver gave up.
+    if (*reason == SNES_CONVERGED_SNORM_RELATIVE && !self->newton.solved)
+        *reason = SNES_CONVERGED_ITERATING;
+    if (iteration && !*reason && norm > 0.3 * self->norm) {
+        Vec x;
+        double rounding;
+        PetscCall(SNESGetSolution(snes, &x));
+        TRY_IN_CALLBACK(system_rounding(s, s->time, x, &rounding));
+        if (norm <= rounding) *reason = SNES_CONVERGED_FNORM_ABS;
+    }
+    self->norm = norm;
+    return 0;
+}
+
+static PetscErrorCode after_stage(TS ts, PetscReal t, PetscInt stage, Vec *y) {
+    Integrator *self;
+    PetscCall(TSGetApplicationContext(ts, &self));
+    if (self->newton.interrupted) PetscCall(TSSetMaxSNESFailures(ts, 1));
+    if (!self->known[0]) return 0;
+    PetscReal start, dt;
+    PetscCall(TSGetTime(ts, &start));
+    PetscCall(TSGetTimeStep(ts, &dt));
+    // BDF starts with half a step, which only serves its first estimate of the error.
+    if (t - start > 0.75 * dt) return VecCopy(self->known[1], y[stage]);
+    return VecAXPBYPCZ(y[stage], 0.5, 0.5, 0, self->known[0], self->known[1]);
+}
+
+// A component without a time derivative follows from the others, and has no error of its own.
+static int set_tolerances(Integrator *self) {
+    System *s = self->system;
+    Vec absolute;
+    for (size_t k = 0; k < space_values(s->space); k++) {
+        const size_t c = k % s->space->nc;
+        s->v[k] = s->stepper->size[c] * (s->mass[c] ? self->tolerance : 1e30);
+    }
+    TRY(system_vector(s, &absolute));
+    const int status = system_restrict(s, s->v, absolute);
+    // A uniform tolerance stays a number, so that -ts_atol applies.
+    TRY_PETSC(TSSetTolerances(self->ts, self->tolerance, s->problem->app.mass ? absolute : NULL,
+                              self->tolerance, NULL));
+    TRY_PETSC(VecDestroy(&absolute));
+    return status;
+}
+
+static int set_scheme(Integrator *self, const TimeSettings *settings) {
+    TS ts = self->ts;
+    TSAdapt adapt;
+    TRY_PETSC(TSSetType(ts, settings->scheme == SCHEME_BDF2 ? TSBDF : TSARKIMEX));
+    if (settings->scheme == SCHEME_BDF2)
+        TRY_PETSC(TSBDFSetOrder(ts, 2));
+    else
+        TRY_PETSC(
+            TSARKIMEXSetType(ts, settings->scheme == SCHEME_ESDIRK3 ? TSARKIMEX3 : TSARKIMEX4));
+    TRY_PETSC(TSGetAdapt(ts, &adapt));
+    TRY_PETSC(TSAdaptSetType(adapt, settings->dt ? TSADAPTNONE : TSADAPTBASIC));
+    TRY_PETSC(TSAdaptSetClip(adapt, 0.1, settings->scheme == SCHEME_BDF2 ? 2 : 4));
+    TRY_PETSC(TSAdaptSetStepLimits(adapt, 0, PETSC_MAX_REAL));
+    if (!settings->dt) {
+        self->tolerance = settings->tolerance ? settings->tolerance : DEFAULT_TOLERANCE;
+        TRY(set_tolerances(self));
+    }
+    TRY_PETSC(TSSetMaxSteps(ts, PETSC_MAX_INT - 1));
+    TRY_PETSC(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_STEPOVER));
+    TRY_PETSC(TSSetMaxSNESFailures(ts, -1));
+    TRY_PETSC(TSSetMaxStepRejections(ts, RETRIES));
+    TRY_PETSC(TSSetErrorIfStepFails(ts, PETSC_FALSE));
+    return DG2D_OK;
+}
+
+static int identify_scheme(Integrator *self) {
+    PetscBool stages, history, one_step;
+    PetscObject ts = (PetscObject)self->ts;
+    TRY_PETSC(PetscObjectTypeCompare(ts, TSARKIMEX, &stages));
+    TRY_PETSC(PetscObjectTypeCompare(ts, TSBDF, &history));
+    TRY_PETSC(PetscObjectTypeCompareAny(ts, &one_step, TSBEULER, TSCN, TSTHETA, ""));
+    self->has_stages = stages, self->has_history = history;
+    if (stages || history || one_step) return DG2D_OK;
+    return BAD_INPUT("-ts_type must suit a mass matrix: arkimex, bdf, beuler, cn or theta");
+}
+
+int integrator_create(System *s, Integrator *self) {
+    const Stepper *stepper = s->stepper;
+    Newton *newton = &self->newton;
+    SNES snes;
+    *self = (Integrator){.system = s};
+    TRY(system_vector(s, &self->x));
+    TRY(system_vector(s, &self->rate));
+    TRY(system_vector(s, &self->latest_rate));
+    TRY(system_restrict(s, stepper->solution.u, self->x));
+    TRY_PETSC(TSCreate(s->comm, &self->ts));
+    TRY_PETSC(TSSetApplicationContext(self->ts, self));
+    TRY_PETSC(TSSetSolution(self->ts, self->x));
+    TRY(set_scheme(self, &stepper->settings));
+    TRY_PETSC(TSGetSNES(self->ts, &snes));
+    TRY(newton_create(s, snes, newton));
+    const double drop = self->tolerance ? CONTROLLED_DROP : s->linear ? LINEAR_DROP : NEWTON_DROP;
+    TRY_PETSC(SNESSetTolerances(snes, 0, drop, NEGLIGIBLE_STEP, NEWTON_STEPS, PETSC_MAX_INT));
+    TRY_PETSC(SNESSetConvergenceTest(snes, test, self, NULL));
+    TRY_PETSC(TSSetIFunction(self->ts, NULL, function, self));
+    TRY_PETSC(TSSetIJacobian(self->ts, newton->jacobian, newton->jacobian, jacobian, self));
+    TRY_PETSC(TSSetPostStage(self->ts, after_stage));
+    TRY_PETSC(TSSetFromOptions(self->ts));
+    TRY(identify_scheme(self));
+    TRY(newton_configure(newton, stepper->solution.time, self->x));
+    TRY_PETSC(TSSetIJacobian(self->ts, NULL, newton->matrix, jacobian, self));
+    TRY_PETSC(TSSetUp(self->ts));
+    return DG2D_OK;
+}
+
+void integrator_destroy(Integrator *self) {
+    TSDestroy(&self->ts);
+    newton_destroy(&self->newton);
+    VecDestroy(&self->x);
+    VecDestroy(&self->rate);
+    VecDestroy(&self->latest_rate);
+}
+
+// By a linearised backward Euler step so short that its error is lost in the first step's.
+int integrator_find_rate(Integrator *self, double t, double dt) {
+    System *s = self->system;
+    Newton *newton = &self->newton;
+    const double instant = 1e-7 * dt;
+    int projections = 0;
+    for (int c = 0; c < s->space->nc; c++)
+        if (s->mass[c] == 0) projections = 2;
+    TRY_PETSC(KSPSetOperators(newton->ksp, newton->jacobian, newton->matrix));
+    for (int k = 0; k <= projections; k++) {
+        // Constraints may move with time, and the rate must follow them.
+        const double when = k == projections && projections ? t + instant : t;
+        TRY(system_function(s, when, self->x, NULL, self->latest_rate));
+        TRY(linearize(self, when, self->x, 1 / instant, LINEAR_DROP));
+        TRY_PETSC(KSPSolve(newton->ksp, self->latest_rate, self->rate));
+        if (k < projections) TRY_PETSC(VecAXPY(self->x, -1, self->rate));
+    }
+    TRY_PETSC(VecScale(self->rate, -1 / instant));
+    return DG2D_OK;
+}
+
+static int step(Integrator *self, double t, double dt) {
+    TRY_PETSC(TSSetTime(self->ts, t));
+    TRY_PETSC(TSSetTimeStep(self->ts, dt));
+    TRY(profile_stage("Implicit steps"));
+    const PetscErrorCode code = TSStep(self->ts);
+    TRY_PETSC(PetscLogStagePop());
+    TRY_PETSC(code);
+    return DG2D_OK;
+}
+
+int integrator_replay(Integrator *self, double t, double dt, Vec from, Vec to) {
+    TSAdapt adapt;
+    TRY_PETSC(TSGetAdapt(self->ts, &adapt));
+    TRY_PETSC(TSAdaptSetAlwaysAccept(adapt, PETSC_TRUE));
+    TRY_PETSC(VecCopy(from, self->x));
+    self->known[0] = from, self->known[1] = to;
+    const int status = step(self, t, dt);
+    self->known[0] = self->known[1] = NULL;
+    TRY_PETSC(TSAdaptSetAlwaysAccept(adapt, PETSC_FALSE));
+    return status;
+}
+
+int integrator_step(Integrator *self, double t, double dt, double *taken, double *next) {
+    TSConvergedReason reason;
+    PetscReal end;
+    const PetscInt number = (PetscInt)self->system->stepper->step;
+    TRY_PETSC(TSSetStepNumber(self->ts, number));
+    TRY(step(self, t, dt));
+    TRY_PETSC(TSGetConvergedReason(self->ts, &reason));
+    TRY_PETSC(TSGetTime(self->ts, &end));
+    TRY_PETSC(TSGetTimeStep(self->ts, next));
+    *taken = reason < 0 ? 0 : end == t + dt ? dt : end - t;
+    if (reason < 0) return DG2D_OK;
+    TRY_PETSC(VecCopy(self->latest_rate, self->rate));
+    TRY_PETSC(TSMonitor(self->ts, number + 1, end, self->x));
+    return DG2D_OK;
+}

@@ -1,0 +1,41 @@
+// A PETSc TS for a system, with what it needs to start, and to go on after a restart.
+#pragma once
+
+#include <petscts.h>
+
+#include "solve/implicit/newton.h"
+
+typedef struct {
+    System *system; // not owned
+    TS ts;
+    Newton newton;
+    Vec x;
+    bool has_stages, has_history; // an ARKIMEX scheme; a BDF one
+
+    // With stages: dx/dt at the step's start, and in the latest evaluation.
+    Vec rate, latest_rate;
+
+    double tolerance; // of the local error; 0 with fixed steps
+    double goal;      // for the function's norm, in the solve under way
+    double norm;      // its latest value
+    double built_shift;
+
+    // While history is being replayed: the two ends of the step.
+    Vec known[2];
+} Integrator;
+
+// All of these are collective.
+
+// Starts from the stepper's solution. Destroy it even if this fails.
+int integrator_create(System *system, Integrator *integrator);
+void integrator_destroy(Integrator *integrator);
+
+// Sets `rate` from the equations. Constraints that x violates are met first, which changes x.
+int integrator_find_rate(Integrator *integrator, double t, double dt);
+
+// Takes a step whose result is known, so that TS has it in its history.
+int integrator_replay(Integrator *integrator, double t, double dt, Vec from, Vec to);
+
+// One step from t, of at most dt: one that fails is tried again smaller. `taken` is 0 if none
+// succeeded, and `next` is what the error control proposes.
+int integrator_step(Integrator *integrator, double t, double dt, double *taken, double *next);

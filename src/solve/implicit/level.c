@@ -1,0 +1,103 @@
+#include "solve/implicit/level.h"
+
+#include <stdio.h>
+
+#include "base/collective.h"
+#include "base/runtime.h"
+#include "solve/implicit/profile.h"
+
+// The preconditioner outlives changes of the unknowns up to this size,
+static const double LARGEST_DRIFT = 0.05;
+// and of the CFL number by this factor, or above this number.
+static const double CFL_FACTOR = 2.5, LARGE_CFL = 1e4;
+
+static PetscErrorCode function(SNES snes, Vec x, Vec f, void *context) {
+    (void)snes;
+    System *s = ((Level *)context)->system;
+    TRY_IN_CALLBACK(system_function(s, s->stepper->solution.time, x, NULL, f));
+    return 0;
+}
+
+static int linearize(Level *level, Vec x) {
+    System *s = level->system;
+    const double t = s->stepper->solution.time, felt = fmin(level->cfl, LARGE_CFL);
+    s->shifted = level->cfl < INFINITY;
+    if (s->shifted) TRY(system_rates(s, t, x, level->rate));
+    for (int cell = 0; cell < system_cells(s); cell++)
+        s->shift[cell] = (level->rate[cell].waves + level->rate[cell].diffusion) / level->cfl;
+    if ((level->drifted > LARGEST_DRIFT && !s->linear) || felt > CFL_FACTOR * level->built_cfl ||
+        level->built_cfl > CFL_FACTOR * felt)
+        level->newton.stale = true;
+    TRY(newton_linearize(&level->newton, t, x, level->forcing));
+    if (!level->newton.solves) level->built_cfl = felt, level->drifted = 0;
+    return DG2D_OK;
+}
+
+static PetscErrorCode jacobian(SNES snes, Vec x, Mat a, Mat p, void *context) {
+    (void)snes, (void)p;
+    TRY_IN_CALLBACK(linearize(context, x));
+    PetscCall(MatAssemblyBegin(a, MAT_FINAL_ASSEMBLY)); // for -snes_mf_operator
+    return MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY);
+}
+
+// The step is one iteration, unless the user asks for more; the stepper judges convergence.
+static PetscErrorCode test(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm,
+                           PetscReal norm, SNESConvergedReason *reason, void *context) {
+    (void)context;
+    PetscInt most;
+    PetscCall(SNESGetTolerances(snes, NULL, NULL, NULL, &most, NULL));
+    PetscCall(SNESConvergedDefault(snes, iteration, x_norm, step_norm, norm, reason, NULL));
+    if (!*reason && iteration >= most) *reason = SNES_CONVERGED_ITS;
+    return 0;
+}
+
+int level_create(System *s, const double *u, Level *level) {
+    const double t = s->stepper->solution.time;
+    Newton *newton = &level->newton;
+    *level = (Level){.system = s};
+    level->rate = pool_allocate(&s->pool, system_cells(s), sizeof *level->rate);
+    TRY_ALL(s->comm, level->rate ? DG2D_OK : DG2D_FAILED);
+    TRY(system_vector(s, &level->x));
+    TRY(system_restrict(s, u, level->x));
+    TRY_PETSC(SNESCreate(s->comm, &level->snes));
+    TRY(newton_create(s, level->snes, newton));
+    newton->pseudo_time = true;
+    TRY_PETSC(SNESSetFunction(level->snes, NULL, function, level));
+    TRY_PETSC(SNESSetJacobian(level->snes, newton->jacobian, newton->jacobian, jacobian, level));
+    TRY_PETSC(SNESSetTolerances(level->snes, 0, PETSC_DEFAULT, 0, 1, PETSC_MAX_INT));
+    TRY_PETSC(SNESSetConvergenceTest(level->snes, test, NULL, NULL));
+    TRY_PETSC(SNESSetFromOptions(level->snes));
+    TRY(newton_configure(newton, t, level->x));
+    TRY_PETSC(SNESSetJacobian(level->snes, NULL, newton->matrix, NULL, NULL));
+    TRY(system_function(s, t, level->x, NULL, newton->merit));
+    TRY_PETSC(VecNorm(newton->merit, NORM_2, &level->norm));
+    return DG2D_OK;
+}
+
+void level_destroy(Level *level) {
+    SNESDestroy(&level->snes);
+    newton_destroy(&level->newton);
+    VecDestroy(&level->x);
+    *level = (Level){0};
+}
+
+int level_step(Level *level, double cfl, double forcing) {
+    Newton *newton = &level->newton;
+    SNESConvergedReason reason;
+    char stage[32];
+    snprintf(stage, sizeof stage, "Newton, order %d", level->system->space->order);
+    level->cfl = cfl, level->forcing = forcing;
+    newton->fraction = 1, newton->solved = true;
+    TRY(profile_stage(stage));
+    const PetscErrorCode code = SNESSolve(level->snes, NULL, level->x);
+    TRY_PETSC(PetscLogStagePop());
+    TRY_PETSC(code);
+    TRY_PETSC(SNESGetConvergedReason(level->snes, &reason));
+    if (reason == SNES_DIVERGED_LINEAR_SOLVE || reason == SNES_DIVERGED_FNORM_NAN ||
+        reason == SNES_DIVERGED_LINE_SEARCH)
+        newton->fraction = 0;
+    if (newton->fraction == 0) return DG2D_OK;
+    level->drifted += newton->change;
+    TRY_PETSC(SNESGetFunctionNorm(level->snes, &level->norm));
+    return DG2D_OK;
+}

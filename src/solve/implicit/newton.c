@@ -1,0 +1,206 @@
+#include "solve/implicit/newton.h"
+
+#include "base/log.h"
+#include "base/runtime.h"
+
+enum { RESTART = 60, MOST_ITERATIONS = 180, MOST_IF_LINEAR = 600 };
+enum { ITERATIONS_PER_LOOK = 10, PATIENCE = 3, BACKTRACKS = 4 };
+
+// Not a tolerance that anyone would ask for, so that we can tell if the user has.
+static const double UNSET_FORCING = 0.0123456789;
+
+// A step this small is taken whatever it does to a norm, which may be all rounding.
+static const double TINY_CHANGE = 1e-9;
+
+static PetscErrorCode multiply(Mat jacobian, Vec v, Vec y) {
+    Newton *newton;
+    PetscCall(MatShellGetContext(jacobian, &newton));
+    TRY_IN_CALLBACK(system_multiply(newton->system, v, y));
+    return 0;
+}
+
+static PetscErrorCode precondition(PC pc, Vec b, Vec x) {
+    Newton *newton;
+    PetscCall(PCShellGetContext(pc, &newton));
+    TRY_IN_CALLBACK(preconditioner_apply(&newton->preconditioner, b, x));
+    return 0;
+}
+
+static PetscErrorCode test_linear(KSP ksp, PetscInt iteration, PetscReal norm,
+                                  KSPConvergedReason *reason, void *context) {
+    Newton *newton = context;
+    Stepper *stepper = newton->system->stepper;
+    PetscCall(KSPConvergedDefault(ksp, iteration, norm, reason, newton->default_test));
+    // At a restart the true residual replaces the recurrence's. If it is far above, it is rounding.
+    const bool rounding =
+        iteration && norm > 10 * newton->last_norm && norm < 1e-3 * newton->first_norm;
+    if (rounding && !*reason) *reason = KSP_CONVERGED_ATOL;
+    if (iteration == 0) newton->first_norm = norm;
+    newton->last_norm = norm;
+    if (iteration % ITERATIONS_PER_LOOK == ITERATIONS_PER_LOOK - 1 && stepper->interrupted &&
+        stepper->interrupted(stepper->context))
+        newton->interrupted = true;
+    if (newton->interrupted) *reason = KSP_DIVERGED_BREAKDOWN;
+    return 0;
+}
+
+// A build costs about as many iterations as a cell has values. So the preconditioner is kept until
+// it has wasted that many.
+static PetscErrorCode judge_solve(KSP ksp, Vec b, Vec x, void *context) {
+    (void)b, (void)x;
+    Newton *newton = context;
+    const Space *space = newton->system->space;
+    PetscInt iterations;
+    KSPConvergedReason reason;
+    PetscReal forcing;
+    PetscCall(KSPGetIterationNumber(ksp, &iterations));
+    PetscCall(KSPGetConvergedReason(ksp, &reason));
+    PetscCall(KSPGetTolerances(ksp, &forcing, NULL, NULL, NULL));
+    newton->system->stepper->linear_iterations += iterations;
+    const double digits = log10(newton->first_norm / newton->last_norm);
+    newton->solved = reason > 0 || (reason == KSP_DIVERGED_ITS && digits > -0.5 * log10(forcing));
+    if (reason < 0) newton->stale = true;
+    if (!newton->solved && !newton->solves && !newton->interrupted) newton->failures++;
+    if (digits > 0 && digits < INFINITY) {
+        newton->best_pace = fmin(newton->best_pace, iterations / digits);
+        newton->waste += fmax(iterations - 1 - 1.2 * newton->best_pace * digits, 0);
+    }
+    if (newton->waste > 10 + 0.5 * shape_nodes(DG2D_TRIANGLE, space->order) * space->nc)
+        newton->stale = true;
+    newton->solves++;
+    return 0;
+}
+
+// Evaluates the function at x - fraction y, and sets `gain`.
+static PetscErrorCode try_step(Newton *newton, Vec x, Vec y, double norm, Vec trial, Vec f) {
+    PetscCall(VecWAXPY(trial, -newton->fraction, y, x));
+    PetscCall(SNESComputeFunction(newton->snes, trial, f));
+    if (newton->pseudo_time) {
+        PetscCall(VecCopy(f, newton->merit));
+        TRY_IN_CALLBACK(system_add_inertia(newton->system, -newton->fraction, y, newton->merit));
+    }
+    PetscCall(VecNorm(newton->pseudo_time ? newton->merit : f, NORM_2, &newton->gain));
+    newton->gain = norm > 0 ? newton->gain / norm : 0;
+    return 0;
+}
+
+static PetscErrorCode search(SNESLineSearch line, void *context) {
+    Newton *newton = context;
+    System *s = newton->system;
+    Vec x, f, y, trial, trial_f;
+    PetscReal norm;
+    PetscCall(SNESLineSearchGetVecs(line, &x, &f, &y, &trial, &trial_f));
+    PetscCall(VecNorm(f, NORM_2, &norm));
+    PetscCall(VecNorm(y, NORM_INFINITY, &newton->change));
+    TRY_IN_CALLBACK(system_admissible(s, s->time, x, y, &newton->fraction));
+    for (int k = 0; k < BACKTRACKS && isfinite(newton->change) && !newton->interrupted; k++) {
+        PetscCall(try_step(newton, x, y, norm, trial, trial_f));
+        if (newton->gain < 1 || (isfinite(newton->gain) && newton->change < TINY_CHANGE)) {
+            newton->change *= newton->fraction;
+            PetscCall(VecCopy(trial, x));
+            PetscCall(VecCopy(trial_f, f));
+            PetscCall(SNESLineSearchSetLambda(line, newton->fraction));
+            return SNESLineSearchComputeNorms(line);
+        }
+        newton->fraction /= 2;
+    }
+    newton->fraction = newton->change = 0, newton->stale = true;
+    PetscCall(SNESLineSearchComputeNorms(line));
+    return SNESLineSearchSetReason(line, SNES_LINESEARCH_FAILED_REDUCT);
+}
+
+static int create_krylov(Newton *newton) {
+    PC pc;
+    TRY_PETSC(SNESGetKSP(newton->snes, &newton->ksp));
+    KSP ksp = newton->ksp;
+    // Flexible, since a preconditioner in single precision is not quite linear.
+    TRY_PETSC(KSPSetType(ksp, KSPFGMRES));
+    TRY_PETSC(KSPGMRESSetRestart(ksp, RESTART));
+    TRY_PETSC(KSPSetTolerances(ksp, UNSET_FORCING, 0, PETSC_DEFAULT,
+                               newton->system->linear ? MOST_IF_LINEAR : MOST_ITERATIONS));
+    TRY_PETSC(KSPConvergedDefaultCreate(&newton->default_test));
+    TRY_PETSC(KSPSetConvergenceTest(ksp, test_linear, newton, NULL));
+    TRY_PETSC(KSPSetPostSolve(ksp, judge_solve, newton));
+    TRY_PETSC(KSPGetPC(ksp, &pc));
+    TRY_PETSC(PCSetType(pc, PCSHELL));
+    TRY_PETSC(PCShellSetName(pc, "dg2d"));
+    TRY_PETSC(PCShellSetContext(pc, newton));
+    TRY_PETSC(PCShellSetApply(pc, precondition));
+    return DG2D_OK;
+}
+
+int newton_create(System *system, SNES snes, Newton *newton) {
+    PetscInt rows;
+    SNESLineSearch line;
+    *newton =
+        (Newton){.system = system, .snes = snes, .preconditioner.system = system, .stale = true};
+    TRY(system_vector(system, &newton->merit));
+    TRY_PETSC(VecGetLocalSize(newton->merit, &rows));
+    TRY_PETSC(MatCreateShell(system->comm, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, newton,
+                             &newton->jacobian));
+    TRY_PETSC(MatShellSetOperation(newton->jacobian, MATOP_MULT, (void (*)(void))multiply));
+    newton->matrix = newton->jacobian;
+    TRY_PETSC(SNESSetType(snes, SNESNEWTONLS));
+    TRY_PETSC(SNESSetMaxLinearSolveFailures(snes, PETSC_MAX_INT));
+    TRY_PETSC(SNESGetLineSearch(snes, &line));
+    TRY_PETSC(SNESLineSearchSetType(line, SNESLINESEARCHSHELL));
+#if PETSC_VERSION_LT(3, 21, 0)
+    TRY_PETSC(SNESLineSearchShellSetUserFunc(line, search, newton));
+#else
+    TRY_PETSC(SNESLineSearchShellSetApply(line, search, newton));
+#endif
+    return create_krylov(newton);
+}
+
+int newton_configure(Newton *newton, double t, Vec x) {
+    PC pc;
+    PetscBool ours, eisenstat_walker;
+    PetscReal forcing;
+    TRY_PETSC(KSPGetTolerances(newton->ksp, &forcing, NULL, NULL, NULL));
+    TRY_PETSC(SNESKSPGetUseEW(newton->snes, &eisenstat_walker));
+    newton->user_forcing = forcing != UNSET_FORCING || eisenstat_walker;
+    TRY_PETSC(KSPGetPC(newton->ksp, &pc));
+    TRY_PETSC(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, &ours));
+    if (ours) return preconditioner_choose(&newton->preconditioner, t, x);
+    newton->preconditioner.kind = PRECONDITIONER_PETSC;
+    return system_matrix(newton->system, &newton->matrix);
+}
+
+int newton_linearize(Newton *newton, double t, Vec x, double forcing) {
+    System *s = newton->system;
+    s->stepper->newton_iterations++;
+    // For a line search of the user's choice, which will not say.
+    newton->fraction = newton->change = 1, newton->gain = 0;
+    TRY(system_linearize(s, t, x));
+    if (!newton->user_forcing)
+        TRY_PETSC(
+            KSPSetTolerances(newton->ksp, forcing, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+    if (newton->failures >= (s->linear ? 1 : PATIENCE) &&
+        preconditioner_escalate(&newton->preconditioner)) {
+        log_note("the iterative linear solver is not converging: going on with a direct one");
+        newton->stale = true, newton->failures = 0;
+    }
+    if (!newton->stale) return DG2D_OK;
+    newton->stale = false, newton->solves = 0, newton->best_pace = INFINITY, newton->waste = 0;
+    return preconditioner_build(&newton->preconditioner);
+}
+
+void newton_destroy(Newton *newton) {
+    preconditioner_destroy(&newton->preconditioner);
+    if (newton->default_test) KSPConvergedDefaultDestroy(newton->default_test);
+    MatDestroy(&newton->jacobian);
+    VecDestroy(&newton->merit);
+    *newton = (Newton){0};
+}
+
+double newton_bytes(const Problem *problem, const double cells[SHAPES]) {
+    enum { WORK_VECTORS = 20 };
+    double doubles = 0;
+    for (int shape = 0; shape < SHAPES; shape++) {
+        const double nodes = shape_nodes(shape, problem->order);
+        doubles += cells[shape] * nodes * (nodes + (2 * RESTART + WORK_VECTORS) * problem->app.nc);
+    }
+    const bool sketch = problem_is_viscous(problem) && problem->viscous == VISCOUS_LDG;
+    return doubles * sizeof(double) + preconditioner_bytes(problem, cells) +
+           (sketch ? operator_bytes(problem, cells) : 0);
+}

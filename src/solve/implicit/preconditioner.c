@@ -1,0 +1,185 @@
+#include "solve/implicit/preconditioner.h"
+
+#include "base/collective.h"
+#include "base/runtime.h"
+#include "solve/implicit/profile.h"
+
+static const double FALLBACK_BYTES_PER_RANK = 2e9;
+
+enum { BUILDS_PER_ORDERING = 4 };
+
+// A component without a time derivative is a constraint, and makes a saddle point.
+static bool needs_direct(const Problem *problem) {
+    for (int c = 0; c < problem->app.nc && problem->app.mass; c++)
+        if (problem->app.mass[c] == 0) return true;
+    return false;
+}
+
+// Nested dissection: about log2(cells) separators of edge values reach each value.
+static double direct_bytes(const Problem *problem, int order, const double cells[SHAPES]) {
+    const double edge = (order + 1) * problem->app.nc, levels = log2(cells[0] + cells[1] + 1);
+    double entries = 0;
+    for (int shape = 0; shape < SHAPES; shape++) {
+        const double n = shape_nodes(shape, order) * problem->app.nc, edges = shape_edges(shape);
+        entries += cells[shape] * (4 * n * (n + edges * edge) + 2 * edges * edge * edge * levels);
+    }
+    return entries * sizeof(double);
+}
+
+double preconditioner_bytes(const Problem *problem, const double cells[SHAPES]) {
+    if (needs_direct(problem)) return direct_bytes(problem, problem->order, cells);
+    double floats = 0;
+    for (int shape = 0; shape < SHAPES; shape++) {
+        const int n = shape_nodes(shape, problem->order) * problem->app.nc;
+        const size_t share =
+            block_matrix_share_size(n, (problem->order + 1) * problem->app.nc, shape_edges(shape),
+                                    problem_is_viscous(problem));
+        floats += cells[shape] * ((double)share + n * n + 3 * n);
+    }
+    return floats * sizeof(float);
+}
+
+// Continuous linear functions have no upwinding, so they help only where diffusion leads.
+static int diffusion_leads(System *s, double t, Vec x, bool *leads) {
+    SCRATCH(scratch);
+    CellRate *rate = pool_allocate(&scratch, system_cells(s), sizeof *rate);
+    TRY_ALL(s->comm, rate ? DG2D_OK : DG2D_FAILED);
+    TRY(system_rates(s, t, x, rate));
+    const double n = s->space->order + 1;
+    int64_t exceptions = 0;
+    for (int cell = 0; cell < system_cells(s); cell++)
+        exceptions += rate[cell].waves * n * n > rate[cell].diffusion;
+    MPI_Allreduce(MPI_IN_PLACE, &exceptions, 1, MPI_INT64_T, MPI_SUM, s->comm);
+    *leads = exceptions == 0;
+    return DG2D_OK;
+}
+
+int preconditioner_choose(Preconditioner *p, double t, Vec x) {
+    const Problem *problem = p->system->problem;
+    bool elliptic = problem->app.fvisv && problem->app.flags & DG2D_CONTINUOUS;
+    if (elliptic) TRY(diffusion_leads(p->system, t, x, &elliptic));
+    p->kind = needs_direct(problem) ? PRECONDITIONER_DIRECT
+              : elliptic            ? PRECONDITIONER_TWO_LEVEL
+                                    : PRECONDITIONER_ILU;
+    return DG2D_OK;
+}
+
+bool preconditioner_escalate(Preconditioner *p) {
+    const System *s = p->system;
+    const int64_t *count = s->space->part->global_cells;
+    const double cells[SHAPES] = {(double)count[0], (double)count[1]};
+    if (p->kind >= PRECONDITIONER_DIRECT || direct_bytes(s->problem, s->space->order, cells) >
+                                                FALLBACK_BYTES_PER_RANK * comm_size(s->comm))
+        return false;
+    preconditioner_destroy(p);
+    p->kind = PRECONDITIONER_DIRECT;
+    return true;
+}
+
+static int create_direct(Preconditioner *p) {
+    Mat matrix;
+    TRY(system_matrix(p->system, &matrix));
+    TRY_PETSC(PCCreate(p->system->comm, &p->direct));
+    TRY_PETSC(PCSetOptionsPrefix(p->direct, "direct_"));
+    TRY_PETSC(PCSetOperators(p->direct, matrix, matrix));
+#ifdef PETSC_HAVE_MUMPS
+    enum { NULL_PIVOTS = 24, SPARE_PERCENT = 14 };
+    Mat factor;
+    TRY_PETSC(PCSetType(p->direct, PCLU));
+    TRY_PETSC(PCFactorSetMatSolverType(p->direct, MATSOLVERMUMPS));
+    TRY_PETSC(PCSetFromOptions(p->direct));
+    PetscBool is_lu;
+    TRY_PETSC(PetscObjectTypeCompare((PetscObject)p->direct, PCLU, &is_lu));
+    if (!is_lu) return DG2D_OK;
+    TRY_PETSC(PCFactorSetUpMatSolverType(p->direct));
+    TRY_PETSC(PCFactorGetMatrix(p->direct, &factor));
+    TRY_PETSC(MatMumpsSetIcntl(factor, NULL_PIVOTS, 1));
+    TRY_PETSC(MatMumpsSetIcntl(factor, SPARE_PERCENT, 100));
+#else
+    TRY_PETSC(PCSetType(p->direct, comm_size(p->system->comm) > 1 ? PCREDUNDANT : PCLU));
+    TRY_PETSC(PCFactorSetShiftType(p->direct, MAT_SHIFT_NONZERO));
+    TRY_PETSC(PCSetFromOptions(p->direct));
+#endif
+    return DG2D_OK;
+}
+
+static int create_iterative(Preconditioner *p) {
+    System *s = p->system;
+    p->moments = pool_allocate(&p->pool, space_values(s->space), sizeof *p->moments);
+    TRY_ALL(s->comm, p->moments ? DG2D_OK : DG2D_FAILED);
+    TRY(ilu_create(&p->pool, s->space, problem_is_viscous(s->problem), &p->ilu));
+    if (p->kind != PRECONDITIONER_TWO_LEVEL) return DG2D_OK;
+    TRY(system_vector(s, &p->defect));
+    return coarse_create(&p->pool, s->space, &p->coarse);
+}
+
+static int take_share(const CellJacobian *jacobian, void *context) {
+    Preconditioner *p = context;
+    block_matrix_set(&p->ilu.matrix, jacobian);
+    return p->kind == PRECONDITIONER_TWO_LEVEL ? coarse_add(&p->coarse, jacobian) : DG2D_OK;
+}
+
+static int build_iterative(Preconditioner *p) {
+    const bool two_level = p->kind == PRECONDITIONER_TWO_LEVEL;
+    if (!p->builds) TRY(create_iterative(p));
+    if (two_level) TRY(coarse_begin(&p->coarse));
+    TRY(system_jacobian(p->system, true, take_share, p));
+    profile_begin(EVENT_FACTOR);
+    const int status = ilu_factor(&p->ilu, p->builds % BUILDS_PER_ORDERING == 0);
+    profile_end(EVENT_FACTOR);
+    return status || !two_level ? status : coarse_end(&p->coarse);
+}
+
+int preconditioner_build(Preconditioner *p) {
+    TRY(p->kind < PRECONDITIONER_DIRECT ? build_iterative(p) : system_assemble(p->system));
+    if (p->kind == PRECONDITIONER_DIRECT) {
+        if (!p->builds) TRY(create_direct(p));
+        TRY_PETSC(PCSetUp(p->direct));
+    }
+    p->builds++;
+    return DG2D_OK;
+}
+
+// x += ILU b, or x = ILU b.
+static int smooth(Preconditioner *p, Vec b, Vec x, bool add) {
+    double *values;
+    TRY(system_unweight(p->system, b, p->moments));
+    TRY_PETSC(VecGetArray(x, &values));
+    profile_begin(EVENT_SWEEP);
+    ilu_solve(&p->ilu, p->moments, add ? p->moments : values);
+    profile_end(EVENT_SWEEP);
+    for (size_t k = 0; add && k < space_values(p->system->space); k++) values[k] += p->moments[k];
+    TRY_PETSC(VecRestoreArray(x, &values));
+    return DG2D_OK;
+}
+
+static int correct(Preconditioner *p, Vec b, Vec x) {
+    double *values;
+    TRY(system_unweight(p->system, b, p->moments));
+    TRY_PETSC(VecGetArrayWrite(x, &values));
+    profile_begin(EVENT_COARSE);
+    const int status = coarse_solve(&p->coarse, p->moments, values);
+    profile_end(EVENT_COARSE);
+    TRY_PETSC(VecRestoreArrayWrite(x, &values));
+    return status;
+}
+
+int preconditioner_apply(Preconditioner *p, Vec b, Vec x) {
+    if (p->kind == PRECONDITIONER_ILU) return smooth(p, b, x, false);
+    if (p->kind == PRECONDITIONER_DIRECT) {
+        TRY_PETSC(PCApply(p->direct, b, x));
+        return DG2D_OK;
+    }
+    TRY(correct(p, b, x));
+    TRY(system_multiply(p->system, x, p->defect));
+    TRY_PETSC(VecAYPX(p->defect, -1, b));
+    return smooth(p, p->defect, x, true);
+}
+
+void preconditioner_destroy(Preconditioner *p) {
+    coarse_destroy(&p->coarse);
+    PCDestroy(&p->direct);
+    VecDestroy(&p->defect);
+    pool_free(&p->pool);
+    *p = (Preconditioner){.system = p->system, .kind = p->kind};
+}

@@ -1,0 +1,44 @@
+// An approximate inverse of a system's Jacobian.
+#pragma once
+
+#include "solve/implicit/system.h"
+#include "solve/linear/coarse.h"
+#include "solve/linear/ilu.h"
+
+typedef enum {
+    PRECONDITIONER_ILU,
+    PRECONDITIONER_TWO_LEVEL, // a continuous coarse space, then ILU
+    PRECONDITIONER_DIRECT,    // LU; its PETSc options have the prefix direct_
+    PRECONDITIONER_PETSC      // the user's -pc_type, on the assembled matrix
+} PreconditionerKind;
+
+typedef struct {
+    Pool pool;
+    System *system;
+    PreconditionerKind kind;
+    int builds; // of this kind
+    Ilu ilu;
+    Coarse coarse;
+    PC direct;
+    Vec defect;
+    double *moments;
+} Preconditioner;
+
+// All of these are collective. Start from {.system = system}.
+
+// Sets the kind that suits the equations at x.
+int preconditioner_choose(Preconditioner *p, double t, Vec x);
+
+// Changes to a direct solver, unless that is the kind already, the user chose, or it is too large.
+bool preconditioner_escalate(Preconditioner *p);
+
+// At the system's point.
+int preconditioner_build(Preconditioner *p);
+
+// Not for PRECONDITIONER_PETSC.
+int preconditioner_apply(Preconditioner *p, Vec b, Vec x);
+
+void preconditioner_destroy(Preconditioner *p);
+
+// Not collective. The memory of the kind that is tried first, summed over the ranks.
+double preconditioner_bytes(const Problem *problem, const double cells[SHAPES]);

@@ -1,0 +1,249 @@
+// Steady solves: Newton steps in pseudo-time with a growing CFL number, order after order.
+#include <inttypes.h>
+
+#include "base/collective.h"
+#include "base/runtime.h"
+#include "dg/project.h"
+#include "solve/implicit/anchors.h"
+#include "solve/implicit/level.h"
+#include "solve/methods.h"
+
+// The stepper's notes: the order being solved, its CFL number, the norm at which it began, and
+// the anchors' means.
+enum {
+    NOTE_ORDER,
+    NOTE_CFL,
+    NOTE_FIRST_NORM,
+    NOTE_MEANS,
+    MOST_ANCHORS = STEPPER_NOTES - NOTE_MEANS
+};
+
+static const double DEFAULT_TOLERANCE = 1e-10;
+static const double ROUNDING_MARGIN = 2;
+static const double FIRST_CFL = 30;
+static const double RAISED_CFL = 1e4;
+static const double LOWER_ORDER_DROP = 1e-2;
+static const double FORCING = 0.03, LEAST_FORCING = 1e-3;
+static const double LEAST_CFL = 1e-3, MOST_CFL = 1e14;
+
+// Steps without progress, after which an order is left and a solve is given up.
+enum { LOWER_ORDER_PATIENCE = 20, PATIENCE = 100, LINEAR_PATIENCE = 3 };
+
+typedef struct {
+    System *full, *lower; // `lower` while an order below the solution's is being solved
+    Level level;
+    Vec x, best;             // at the solution's order
+    double residual, least;  // of x, NAN until measured; of `best`
+    double mark, rounding;   // the level's norm when it last made progress; see system_rounding
+    int idle, failed_solves; // steps since then, and those of them whose linear solves failed
+} Steady;
+
+static double target(const Stepper *stepper) {
+    const double tolerance = stepper->settings.tolerance;
+    return (tolerance ? tolerance : DEFAULT_TOLERANCE) * stepper->initial_residual;
+}
+
+static int residual(Stepper *stepper, double *norm) {
+    Steady *self = stepper->method;
+    if (isnan(self->residual))
+        TRY(system_norm(self->full, stepper->solution.time, self->x, &self->residual));
+    *norm = self->residual;
+    return DG2D_OK;
+}
+
+// Makes the level's state the solution.
+static int publish(Stepper *stepper) {
+    Steady *self = stepper->method;
+    System *s = self->level.system;
+    TRY(system_expand(s, self->level.x, s->u));
+    TRY_ALL(s->comm, change_order(s->space, s->u, self->full->space, stepper->solution.u));
+    self->residual = NAN;
+    return system_restrict(self->full, stepper->solution.u, self->x);
+}
+
+static int enter_order(Stepper *stepper, int order) {
+    Steady *self = stepper->method;
+    System *s = self->full;
+    level_destroy(&self->level);
+    system_destroy(self->lower);
+    self->lower = NULL;
+    if (order < s->space->order) {
+        TRY(system_create(stepper, order, &self->lower));
+        s = self->lower;
+        TRY(anchors_copy(&self->full->anchors, s));
+    }
+    TRY_ALL(s->comm, change_order(self->full->space, stepper->solution.u, s->space, s->v));
+    TRY(level_create(s, s->v, &self->level));
+    stepper->note[NOTE_ORDER] = order;
+    self->mark = self->level.norm, self->idle = self->failed_solves = 0;
+    return DG2D_OK;
+}
+
+// A lower order is the place to start unless it would throw away what is good in the state.
+static int would_lose_much(Stepper *stepper, int order, bool *loses) {
+    SCRATCH(scratch);
+    Steady *self = stepper->method;
+    System *s = self->full;
+    Space *lower;
+    double norm;
+    TRY_ALL(s->comm, space_create(&scratch, s->space->part, order, s->space->nc, &lower));
+    TRY_ALL(s->comm, change_order(s->space, stepper->solution.u, lower, s->v));
+    TRY_ALL(s->comm, change_order(lower, s->v, s->space, s->r));
+    TRY(system_restrict(s, s->r, self->best));
+    TRY(system_norm(s, stepper->solution.time, self->best, &norm));
+    *loses = !(norm <= 3 * self->residual);
+    return DG2D_OK;
+}
+
+static int first_order(Stepper *stepper, int *order) {
+    const Steady *self = stepper->method;
+    const int last = stepper->solution.space->order;
+    *order = self->full->linear ? last : problem_is_viscous(self->full->problem);
+    for (bool loses = true; *order < last; ++*order) {
+        TRY(would_lose_much(stepper, *order, &loses));
+        if (!loses) break;
+    }
+    return DG2D_OK;
+}
+
+static int check_convergence(Stepper *stepper) {
+    Steady *self = stepper->method;
+    double norm;
+    TRY(residual(stepper, &norm));
+    if (norm < self->least) {
+        self->least = norm;
+        TRY_PETSC(VecCopy(self->x, self->best));
+    }
+    if (norm > target(stepper))
+        TRY(system_rounding(self->full, stepper->solution.time, self->x, &self->rounding));
+    stepper->finished = norm <= fmax(target(stepper), ROUNDING_MARGIN * self->rounding);
+    return DG2D_OK;
+}
+
+static int start(Stepper *stepper, bool resumed) {
+    Steady *self = stepper->method;
+    double *note = stepper->note, norm;
+    TRY(system_create(stepper, stepper->solution.space->order, &self->full));
+    TRY(system_vector(self->full, &self->x));
+    TRY(system_vector(self->full, &self->best));
+    TRY(system_restrict(self->full, stepper->solution.u, self->x));
+    self->residual = NAN, self->least = INFINITY;
+    TRY(residual(stepper, &norm));
+    if (!isfinite(norm))
+        return BAD_INPUT("the residual of the initial state is not finite: check [initial], the "
+                         "sources and the boundary values");
+    if (!resumed) stepper->initial_residual = norm;
+    const bool goes_on = resumed && note[NOTE_CFL] > 0;
+    Anchors *anchors = &self->full->anchors;
+    TRY(anchors_find(self->full, stepper->solution.time, self->x, MOST_ANCHORS));
+    for (int j = 0; j < anchors->count; j++) {
+        if (goes_on && !isnan(note[NOTE_MEANS + j])) anchors->mean[j] = note[NOTE_MEANS + j];
+        note[NOTE_MEANS + j] = anchors->mean[j];
+    }
+    for (int j = anchors->count; j < MOST_ANCHORS; j++) note[NOTE_MEANS + j] = NAN;
+    int order = (int)note[NOTE_ORDER];
+    if (!goes_on) TRY(first_order(stepper, &order));
+    TRY(enter_order(stepper, order));
+    if (!goes_on) note[NOTE_CFL] = FIRST_CFL, note[NOTE_FIRST_NORM] = self->level.norm;
+    return check_convergence(stepper);
+}
+
+static int stall(Stepper *stepper) {
+    Steady *self = stepper->method;
+    const Problem *problem = stepper->solution.problem;
+    TRY_PETSC(VecCopy(self->best, self->x));
+    TRY(system_expand(self->full, self->x, stepper->solution.u));
+    self->residual = self->least;
+    stepper->note[NOTE_ORDER] = problem->order, stepper->note[NOTE_CFL] = FIRST_CFL;
+    stepper->worth_saving = true;
+    const char *what = "Newton's method stopped gaining";
+    const char *advice = "The problem may have no steady state: try a scheme in time, such as "
+                         "esdirk3; else a finer mesh, or a lower order's result as [initial] file";
+    if (self->full->linear) {
+        what = "the linear solver cannot reduce it";
+        advice = "The problem may be singular: check that the boundary conditions fix the solution "
+                 "and balance the sources; else try -pc_type lu, or a larger [time] tolerance";
+    } else if (2 * self->failed_solves > self->idle) {
+        what = "the linear solves do not converge";
+        advice = "Try -ksp_gmres_restart 200 -ksp_max_it 600, or -pc_type lu";
+    }
+    const bool may_have_shocks = problem->app.watch && !problem->shocks && !self->full->linear;
+    return FAILURE("the steady solve stalled in step %" PRId64 ", with the residual at best %.2e "
+                   "where %.2e is needed: %s. %s%s",
+                   stepper->step, self->least, target(stepper), what, advice,
+                   may_have_shocks ? ". If there are shocks, set shocks = on" : "");
+}
+
+// The better the linear model held, the longer the next step.
+static double next_cfl(const Newton *newton, double cfl) {
+    if (newton->fraction == 0) return cfl / 10;
+    if (!newton->solved) return cfl / 3;
+    if (newton->fraction < 1) return cfl * fmax(newton->fraction, 0.2);
+    const double factor = newton->gain < 0.1   ? 10
+                          : newton->gain < 0.3 ? 4
+                          : newton->gain < 0.6 ? 2
+                                               : 1.2;
+    return fmin(cfl * factor, MOST_CFL);
+}
+
+// Loose while the step is in doubt; tighter as it proves good; and no tighter than the end needs.
+static double choose_forcing(const Stepper *stepper) {
+    const Steady *self = stepper->method;
+    if (self->lower) return FORCING;
+    const double needed = fmax(target(stepper), self->rounding) / self->residual;
+    if (self->full->linear) return fmin(0.1 * needed, 0.1);
+    const double drop = self->level.norm / stepper->note[NOTE_FIRST_NORM];
+    const double forcing = fmin(FORCING, fmax(drop, LEAST_FORCING));
+    return needed > 0.1 * forcing ? fmin(0.2 * needed, 0.1) : forcing;
+}
+
+static int raise_order(Stepper *stepper) {
+    const Steady *self = stepper->method;
+    double *note = stepper->note;
+    TRY(enter_order(stepper, self->lower->space->order + 1));
+    note[NOTE_CFL] = fmax(fmin(note[NOTE_CFL], RAISED_CFL), FIRST_CFL);
+    note[NOTE_FIRST_NORM] = self->level.norm;
+    return self->lower ? DG2D_OK : check_convergence(stepper);
+}
+
+static int advance(Stepper *stepper, double until) {
+    (void)until;
+    Steady *self = stepper->method;
+    Level *level = &self->level;
+    double *note = stepper->note;
+    const bool linear = self->full->linear;
+    TRY(level_step(level, linear ? INFINITY : note[NOTE_CFL], choose_forcing(stepper)));
+    if (level->newton.interrupted) return DG2D_OK;
+    if (!linear) note[NOTE_CFL] = next_cfl(&level->newton, note[NOTE_CFL]);
+    self->idle++, self->failed_solves += !level->newton.solved;
+    if (level->norm < 0.8 * self->mark)
+        self->mark = level->norm, self->idle = self->failed_solves = 0;
+    stepper->step++;
+    TRY(publish(stepper));
+    const bool stuck = note[NOTE_CFL] < LEAST_CFL;
+    if (self->lower) {
+        const bool done = level->norm <= LOWER_ORDER_DROP * note[NOTE_FIRST_NORM] ||
+                          (level->newton.fraction == 1 && level->newton.change < 1e-9);
+        return done || stuck || self->idle >= LOWER_ORDER_PATIENCE ? raise_order(stepper) : DG2D_OK;
+    }
+    TRY(check_convergence(stepper));
+    const bool stalled = stuck || self->idle >= (linear ? LINEAR_PATIENCE : PATIENCE);
+    return stalled && !stepper->finished ? stall(stepper) : DG2D_OK;
+}
+
+static void destroy(Stepper *stepper) {
+    Steady *self = stepper->method;
+    if (!self) return;
+    level_destroy(&self->level);
+    VecDestroy(&self->x);
+    VecDestroy(&self->best);
+    system_destroy(self->lower);
+    system_destroy(self->full);
+}
+
+int steady_create(Stepper *stepper) {
+    static const StepperMethods METHODS = {start, advance, residual, NULL, destroy};
+    stepper->methods = &METHODS;
+    stepper->method = pool_allocate(&stepper->pool, 1, sizeof(Steady));
+    return agree(stepper->solution.space->part->comm, stepper->method ? DG2D_OK : DG2D_FAILED);
+}

@@ -1,0 +1,108 @@
+// The discrete equations at one order, as SNES and TS see them:
+//
+//     F(t, x, xdot) = W (M xdot - R(u, t) / unit),    u = unit x.
+//
+// R is the weak residual and M the mass matrix, times app.mass. `unit` is about each component's
+// typical size, and W makes the 2-norm of F about the L2 norm of du/dt. Only this module knows how
+// the unknowns x relate to a function of the space; the rest sees Vecs and Mats.
+#pragma once
+
+#include <petscmat.h>
+
+#include "dg/jacobian.h"
+#include "solve/linear/assembly.h"
+#include "solve/stepper.h"
+
+// In a closed domain the steady equations leave the totals of some components open. A uniform
+// source, which vanishes at the solution, then draws their means to given values.
+typedef struct {
+    int count, component[MAX_COMPONENTS];
+    double mean[MAX_COMPONENTS]; // over the unit
+    double rate;
+    double *volume; // the integral of each basis function
+} Anchors;
+
+typedef struct {
+    Pool pool;
+    Stepper *stepper;
+    const Problem *problem;
+    const Space *space;
+    MPI_Comm comm;
+    Operator *op;
+    bool linear;
+    double *unit, *per_unit, *mass; // for each value of a cell; per_unit is 1 / unit
+    double *weight;                 // [cell]: W
+    double *u, *r, *v;              // states to work in
+    Anchors anchors;
+
+    // The Jacobian is dF/dx + shift dF/dxdot, with a shift for each cell, at this point:
+    double time, *shift;
+    bool shifted; // some shift on some rank is not zero
+    double *point, *point_residual, point_size;
+
+    Problem compact; // with `sketch`, if the problem's own stencil is wider
+    Operator *sketch;
+    double *cell_mass, *share;
+    Assembly assembly;
+} System;
+
+// All of these are collective.
+
+// After stepper.size is known.
+int system_create(Stepper *stepper, int order, System **system);
+void system_destroy(System *system);
+
+int system_vector(const System *system, Vec *x);
+
+// Between unknowns and functions of the system's space.
+int system_expand(const System *system, Vec x, double *u);
+int system_restrict(const System *system, const double *u, Vec x);
+
+// xdot may be NULL, for zero.
+int system_function(System *system, double t, Vec x, Vec xdot, Vec f);
+
+// The residual that users see: the scaled L2 norm of du/dt.
+int system_norm(System *system, double t, Vec x, double *norm);
+
+// By how much that norm can be off because x is rounded.
+int system_rounding(System *system, double t, Vec x, double *level);
+
+// The largest fraction, up to 1, of the step to x - y that keeps app.positive well above zero.
+int system_admissible(System *system, double t, Vec x, Vec y, double *fraction);
+
+// Each cell's rates at x. `rate` has room for the part's cells.
+int system_rates(System *system, double t, Vec x, CellRate *rate);
+
+// Fixes the point of the Jacobian. Set `shift` and `shifted` before.
+int system_linearize(System *system, double t, Vec x);
+
+// y = Jacobian v, by a difference of residuals.
+int system_multiply(System *system, Vec v, Vec y);
+
+// y += factor shift dF/dxdot v.
+int system_add_inertia(System *system, double factor, Vec v, Vec y);
+
+// The cells' shares of the Jacobian, without W and the anchors. `compact` asks for one that
+// couples only neighbours: for LDG, that of the compact scheme.
+int system_jacobian(System *system, bool compact, JacobianVisitor *visit, void *context);
+
+// Divides by W.
+int system_unweight(const System *system, Vec f, double *moments);
+
+// The Jacobian as a matrix, but for the anchors. The system owns it; system_assemble fills it.
+int system_matrix(System *system, Mat *matrix);
+int system_assemble(System *system);
+
+// The one place where the residual of a state is evaluated.
+void system_evaluate(System *system, double *u, double t, bool weak, double *r);
+
+// A number in [-1, 1) for a value of a cell, whatever the partition.
+double system_noise(const System *system, int cell, size_t value);
+
+static inline int system_cells(const System *system) {
+    return system->space->part->cells;
+}
+
+static inline size_t cell_values(const Space *space, int cell) {
+    return cell_offset(space, cell + 1) - cell_offset(space, cell);
+}

@@ -1,0 +1,178 @@
+// Implicit time steps: their size, and what a checkpoint must keep of them.
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/collective.h"
+#include "base/runtime.h"
+#include "solve/implicit/integrator.h"
+#include "solve/methods.h"
+
+// The stepper's notes: the step to try next, where a fixed step that had to be split will end, how
+// many pasts are filled, and BDF's latest steps. Its pasts are the states before those steps, the
+// latest first; an ESDIRK scheme's one past is du/dt.
+enum { NOTE_NEXT, NOTE_GOAL, NOTE_PASTS, NOTE_STEPS };
+
+// Of the fastest rate's time scale. The error control soon finds the right size.
+static const double FIRST_CFL = 10;
+
+typedef struct {
+    System *system;
+    Integrator integrator;
+    bool has_rate;
+} Unsteady;
+
+static bool keeps_history(const Stepper *stepper) {
+    const Unsteady *self = stepper->method;
+    return stepper->settings.scheme == SCHEME_BDF2 && self->integrator.has_history;
+}
+
+static bool keeps_rate(const Stepper *stepper) {
+    const Unsteady *self = stepper->method;
+    return stepper->settings.scheme != SCHEME_BDF2 && self->integrator.has_stages;
+}
+
+static int residual(Stepper *stepper, double *norm) {
+    Unsteady *self = stepper->method;
+    TRY(system_restrict(self->system, stepper->solution.u, self->integrator.latest_rate));
+    return system_norm(self->system, stepper->solution.time, self->integrator.latest_rate, norm);
+}
+
+static int choose_first_step(Stepper *stepper) {
+    SCRATCH(scratch);
+    Unsteady *self = stepper->method;
+    System *s = self->system;
+    CellRate *rate = pool_allocate(&scratch, system_cells(s), sizeof *rate);
+    TRY_ALL(s->comm, rate ? DG2D_OK : DG2D_FAILED);
+    TRY(system_rates(s, stepper->solution.time, self->integrator.x, rate));
+    double most = FIRST_CFL * 100 / stepper->settings.end;
+    for (int k = 0; k < system_cells(s); k++) most = fmax(most, rate[k].waves + rate[k].diffusion);
+    MPI_Allreduce(MPI_IN_PLACE, &most, 1, MPI_DOUBLE, MPI_MAX, s->comm);
+    if (most == 0) return BAD_INPUT("nothing limits the time step: set dt or end in [time]");
+    stepper->note[NOTE_NEXT] = FIRST_CFL / most;
+    return DG2D_OK;
+}
+
+static int replay_history(Stepper *stepper) {
+    Unsteady *self = stepper->method;
+    Integrator *integrator = &self->integrator;
+    const double *dt = stepper->note + NOTE_STEPS;
+    for (int k = (int)stepper->note[NOTE_PASTS] - 1; k >= 0; k--) {
+        Vec from = integrator->rate, to = integrator->latest_rate; // BDF has no other use for them
+        TRY(system_restrict(self->system, stepper->past[k], from));
+        TRY(system_restrict(self->system, k ? stepper->past[k - 1] : stepper->solution.u, to));
+        TRY(integrator_replay(integrator, stepper->solution.time - dt[0] - (k ? dt[1] : 0), dt[k],
+                              from, to));
+    }
+    return DG2D_OK;
+}
+
+static int start(Stepper *stepper, bool resumed) {
+    Unsteady *self = stepper->method;
+    double norm;
+    TRY(system_create(stepper, stepper->solution.space->order, &self->system));
+    TRY(integrator_create(self->system, &self->integrator));
+    TRY(residual(stepper, &norm));
+    if (!isfinite(norm))
+        return BAD_INPUT("the residual of the initial state is not finite: check [initial], the "
+                         "sources and the boundary values");
+    if (!stepper->settings.dt && !stepper->note[NOTE_NEXT]) TRY(choose_first_step(stepper));
+    if (!resumed || !stepper->note[NOTE_PASTS]) return DG2D_OK;
+    if (keeps_history(stepper)) return replay_history(stepper);
+    self->has_rate = keeps_rate(stepper);
+    return system_restrict(self->system, stepper->past[0], self->integrator.rate);
+}
+
+// Where this step should end. Steps before `goal` are evened out, so that none is a sliver.
+static double choose_end(Stepper *stepper, double until) {
+    double *note = stepper->note;
+    const double t = stepper->solution.time, fixed = stepper->settings.dt;
+    double goal = until, dt = note[NOTE_NEXT];
+    if (fixed) {
+        const bool split = note[NOTE_GOAL] > t;
+        goal = note[NOTE_GOAL] =
+            stepper_landing(stepper, split ? fmin(note[NOTE_GOAL] - t, fixed) : fixed, until);
+        if (!split && !(dt > 0 && dt < fixed)) return goal;
+    }
+    const double steps = ceil((goal - t) / dt - 0.01);
+    return steps <= 1 ? goal : t + (steps <= 4 ? (goal - t) / steps : dt);
+}
+
+static int remember_step(Stepper *stepper, double dt) {
+    Unsteady *self = stepper->method;
+    double *note = stepper->note;
+    if (keeps_history(stepper)) {
+        double *oldest = stepper->past[1];
+        stepper->past[1] = stepper->past[0], stepper->past[0] = stepper->solution.u;
+        stepper->solution.u = oldest;
+        note[NOTE_STEPS + 1] = note[NOTE_STEPS], note[NOTE_STEPS] = dt;
+        note[NOTE_PASTS] = fmin(note[NOTE_PASTS] + 1, 2);
+    } else {
+        note[NOTE_PASTS] = keeps_rate(stepper);
+        TRY(system_expand(self->system, self->integrator.rate, stepper->past[0]));
+    }
+    return system_expand(self->system, self->integrator.x, stepper->solution.u);
+}
+
+static int give_up(Stepper *stepper, double dt) {
+    const Problem *problem = stepper->solution.problem;
+    const Unsteady *self = stepper->method;
+    const Newton *newton = &self->integrator.newton;
+    SNESConvergedReason reason;
+    TRY_PETSC(SNESGetConvergedReason(newton->snes, &reason));
+    stepper->worth_saving = true;
+    const char *what = reason == SNES_DIVERGED_FNORM_NAN ? "the residual is not finite"
+                       : reason > 0                      ? "the error stays above the tolerance"
+                       : newton->solved                  ? "Newton's method does not converge"
+                                                         : "the linear solves do not converge";
+    return FAILURE("the implicit solve stalled in step %" PRId64 " (t = %g): %s, even with dt = "
+                   "%.3g. Check the data at that time, and try a finer mesh%s",
+                   stepper->step + 1, stepper->solution.time, what, dt,
+                   problem->app.watch && !problem->shocks ? " or, if there are shocks, shocks = on"
+                                                          : "");
+}
+
+static int advance(Stepper *stepper, double until) {
+    Unsteady *self = stepper->method;
+    Integrator *integrator = &self->integrator;
+    const double t = stepper->solution.time, end = choose_end(stepper, until);
+    const double fixed = stepper->settings.dt;
+    double taken, next, *proposed = &stepper->note[NOTE_NEXT];
+    if (integrator->has_stages && !self->has_rate)
+        TRY(integrator_find_rate(integrator, t, end - t));
+    self->has_rate = true;
+    TRY(integrator_step(integrator, t, end - t, &taken, &next));
+    if (taken == 0 && integrator->newton.interrupted) return DG2D_OK;
+    if (taken == 0) return give_up(stepper, next);
+    const bool whole = taken == end - t;
+    if (!whole && taken < 1e-10 * fmax(t, fixed)) return give_up(stepper, taken);
+    if (fixed)
+        *proposed = !whole ? taken : *proposed > 0 && *proposed < fixed ? 2 * *proposed : 0;
+    else
+        *proposed = whole && next > taken ? fmax(next, fmin(*proposed, 2 * next)) : next;
+    TRY(remember_step(stepper, taken));
+    stepper->solution.time = whole ? end : t + taken, stepper->dt = taken;
+    stepper->step++;
+    return DG2D_OK;
+}
+
+static void destroy(Stepper *stepper) {
+    Unsteady *self = stepper->method;
+    if (!self) return;
+    if (self->integrator.ts) TSViewFromOptions(self->integrator.ts, NULL, "-ts_view");
+    integrator_destroy(&self->integrator);
+    system_destroy(self->system);
+}
+
+int unsteady_create(Stepper *stepper) {
+    static const StepperMethods METHODS = {start, advance, residual, NULL, destroy};
+    stepper->methods = &METHODS;
+    stepper->pasts = stepper->settings.scheme == SCHEME_BDF2 ? 2 : 1;
+    for (int k = 0; k < stepper->pasts; k++) TRY(stepper_new_state(stepper, &stepper->past[k]));
+    stepper->method = pool_allocate(&stepper->pool, 1, sizeof(Unsteady));
+    return agree(stepper->solution.space->part->comm, stepper->method ? DG2D_OK : DG2D_FAILED);
+}
+
+int unsteady_arrays(Scheme scheme) {
+    const int stages = scheme == SCHEME_ESDIRK4 ? 6 : 4;
+    return 10 + 3 * stages;
+}
