@@ -320,6 +320,8 @@ def test_history(dg2d):
         -x(residual[:, 0]) / 6, abs=0.03)
     assert picture.scale(picture.boxes[1], "left")(drag[:, 1]) == pytest.approx(
         np.cos(x(drag[:, 0]) / 9), abs=0.01)
+    close = plot(dg2d, "h.csv", "--field", "residual", "--window", "0,9,0.03,1")
+    assert list(close.ticks(close.boxes[0], "left")[1]) == [0.05, 0.1, 0.2, 0.5, 1]
     chosen = plot(dg2d, "h.csv", "--field", "fx,cd")
     assert len(chosen.boxes) == 1 and len(chosen.lines("3.5")) == 2
 

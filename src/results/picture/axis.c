@@ -65,6 +65,22 @@ static void set_ticks(Axis *axis, double step) {
     }
 }
 
+// Over a few decades, the powers of ten alone are too few to read a value by.
+static void set_fine_logarithmic_ticks(Axis *axis) {
+    static const double DIGITS[] = {1, 2, 5};
+    const double low = fmin(axis->from, axis->to), high = fmax(axis->from, axis->to);
+    axis->ticks = 0, axis->widest = 0;
+    for (int decade = (int)floor(low); decade <= high; decade++)
+        for (int k = 0; k < COUNT(DIGITS); k++) {
+            const double tick = decade + log10(DIGITS[k]);
+            if (tick < low - 1e-9 || tick > high + 1e-9) continue;
+            Label *label = &axis->label[axis->ticks];
+            *label = number_label(DIGITS[k] * pow(10, decade));
+            axis->tick[axis->ticks++] = tick;
+            axis->widest = fmax(axis->widest, label_width(label));
+        }
+}
+
 void axis_choose_ticks(Axis *axis, double length) {
     if (is_constant(axis->from, axis->to)) {
         axis->ticks = 1;
@@ -74,6 +90,10 @@ void axis_choose_ticks(Axis *axis, double length) {
         return;
     }
     const double span = fmin(fabs(axis->to - axis->from), DBL_MAX / 16);
+    if (axis->logarithmic && span <= 2) {
+        set_fine_logarithmic_ticks(axis);
+        return;
+    }
     const bool level = axis->side == SIDE_BOTTOM;
     const double wanted = fmin(fmax(length / (level ? 120 : 75), 4), 11);
     double step = round_step(span / wanted);

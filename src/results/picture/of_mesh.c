@@ -113,6 +113,20 @@ static Label heading_of(const Part *mesh, const Partition *partition) {
                     parts ? label_of(" in %d part%s", parts, parts == 1 ? "" : "s").text : "");
 }
 
+// Gives a colour to each boundary that is in the window, and leaves the others clear.
+static void name_boundaries(const Part *mesh, const Rim *rim, const View *view, Colour *colour,
+                            Legend *legend) {
+    for (const RimEdge *edge = rim->edge; edge < rim->edge + rim->edges; edge++) {
+        Box box = EMPTY_BOX;
+        for (int k = 0; k <= rim->order; k++) box_include(&box, edge->node[k]);
+        if (!colour[edge->boundary] &&
+            boxes_meet(&box, &view->window, rim->order > 1 ? longer_side(&box) / 8 : 0))
+            colour[edge->boundary] = colour_strong(edge->boundary);
+    }
+    for (int b = 0; b < mesh->boundaries; b++)
+        if (colour[b]) legend_add(legend, label_of("%s", mesh->boundary[b].name), colour[b]);
+}
+
 int picture_of_mesh(const Part *whole, const Partition *partition, const PictureOptions *options) {
     SCRATCH(scratch);
     Rim rim;
@@ -127,8 +141,7 @@ int picture_of_mesh(const Part *whole, const Partition *partition, const Picture
     Legend legend = {0};
     Colour *colour;
     NEW(&scratch, colour, whole->boundaries);
-    for (int b = 0; !partition && b < whole->boundaries; b++)
-        legend_add(&legend, label_of("%s", whole->boundary[b].name), colour[b] = colour_strong(b));
+    if (!partition) name_boundaries(whole, &rim, &view, colour, &legend);
     const double left = d.figure.box.low[0], top = figure_bottom(&d.figure) + PAGE_MARGIN / 2.;
     const double row = fmax(view.size[0], 600);
 

@@ -33,7 +33,8 @@ void raster_triangle(Raster *raster, const double a[3], const double b[3], const
             const double t = (y * ab[0] - x * ab[1]) * inverse;
             if (s < -SLACK || t < -SLACK || s + t > 1 + SLACK) continue;
             const double value = a[2] + s * ab[2] + t * ac[2];
-            row[i] = isfinite(value) ? dg2d_max(row[i], value) : NOT_FINITE;
+            // The bound keeps differences of values finite too.
+            row[i] = fabs(value) < 1e300 ? dg2d_max(row[i], value) : NOT_FINITE;
         }
     }
 }

@@ -127,11 +127,12 @@ static int fill(Cutter *c, const Patch *p, const double length[2]) {
     quantity_evaluate(c->quantity, s, p->cell, c->value);
     find_pixels(c, s);
     for (int k = 0; k < s->n; k++) c->corner[k][2] = c->value[k];
+    const bool has_apex = p->chart != QUAD_CHART && p->start[1] + p->width[1] == 1;
     for (int j = 0; j < n; j++)
         for (int i = 0; i < m; i++) {
             double(*low)[3] = c->corner + j * (m + 1) + i, (*high)[3] = low + m + 1;
             raster_triangle(c->raster, low[0], low[1], high[0]);
-            raster_triangle(c->raster, low[1], high[1], high[0]);
+            if (j + 1 < n || !has_apex) raster_triangle(c->raster, low[1], high[1], high[0]);
         }
     return DG2D_OK;
 }
