@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/collective.h"
-#include "dg/kernel/kernel.h"
+#include "dg/shock/private.h"
 
 static int count_passes(const Problem *problem) {
     return problem->app.fvisv || problem->shocks ? 2 : 1;
@@ -35,7 +35,8 @@ int operator_create(const Problem *problem, const Space *space, Operator **creat
                      .nc = space->nc,
                      .passes = count_passes(problem)};
     MPI_Comm_dup(comm, &op->comm);
-    const int status = agree(comm, build(op));
+    int status = agree(comm, build(op));
+    if (!status) status = shocks_create(op);
     if (status)
         operator_destroy(op);
     else
@@ -45,6 +46,7 @@ int operator_create(const Problem *problem, const Space *space, Operator **creat
 
 void operator_destroy(Operator *op) {
     if (!op) return;
+    shocks_destroy(op);
     MPI_Comm_free(&op->comm);
     pool_free(&op->pool);
 }

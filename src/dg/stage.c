@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "dg/kernel/kernel.h"
+#include "dg/shock/private.h"
 
 typedef enum { GIVE_RATE, GIVE_MOMENTS, GIVE_STAGE } Result;
 
@@ -93,6 +93,7 @@ static void conclude(Sweep *sweep, Batch *batch, int index, Lanes *sums) {
     if (sweep->result == GIVE_STAGE) {
         for (int k = 0; mass && k < size; k++) values[k] *= 1 / mass[k % op->nc];
         squares = combine(batch, stage, values, size);
+        if (op->problem->shocks) squares += limit_batch(op, batch, stage->t, values);
     }
     Offsets at;
     memcpy(at, batch->at, sizeof at);

@@ -1,69 +1,70 @@
-// Explicit Runge-Kutta steps, and their size.
+// Explicit Runge-Kutta steps.
+#include <stdio.h>
+
 #include "base/collective.h"
 #include "dg/norm.h"
+#include "dg/shock/shocks.h"
 #include "solve/breakdown.h"
 #include "solve/methods.h"
-#include "solve/runge_kutta.h"
+#include "solve/step_size.h"
 
-// The stepper's notes: one over the stability limit, and the step at which to find it anew.
-enum { NOTE_RATE, NOTE_RENEWAL };
+// With shocks = on, each retry halves the step; the later ones go without viscosity where it
+// failed.
+enum { RETRIES = 20, VISCOUS_RETRIES = 2 };
 
-enum { STEPS_PER_ESTIMATE = 10, FEWEST_STEPS = 100 };
+// With shocks = off, the sensor looks at each of the first steps, and then now and again.
+enum { STEPS_PER_LOOK = 20 };
 
 typedef struct {
     const RungeKutta *scheme;
-    double *other[2]; // between stages; the second only if the scheme keeps its base
-    CellRate *rate;
+    double *other[2]; // between stages; the second only if the step's first state is kept
+    StepSize size;
     BlowUp blow_up;
+    bool shocked;   // there is artificial viscosity
+    bool suspected; // there would have been, with shocks = on
 } Explicit;
 
 static MPI_Comm comm_of(const Stepper *stepper) {
     return stepper->solution.space->part->comm;
 }
 
-// One over the stability limit. A broken cell is left for the stages to find.
-static double limit_rate(const Stepper *stepper, double t) {
-    const Explicit *self = stepper->method;
-    double most = 0;
-    operator_rates(stepper->op, stepper->solution.u, t, self->rate);
-    for (int k = 0; k < stepper->solution.space->part->cells; k++) {
-        const double rate = self->rate[k].waves + self->rate[k].diffusion;
-        if (rate > most && rate < INFINITY) most = rate;
-    }
-    MPI_Allreduce(MPI_IN_PLACE, &most, 1, MPI_DOUBLE, MPI_MAX, comm_of(stepper));
-    return most / self->scheme->limit;
-}
-
-static void estimate_limit(Stepper *stepper) {
-    const TimeSettings *settings = &stepper->settings;
-    const double t = stepper->solution.time;
-    const int steps = stepper->step < STEPS_PER_ESTIMATE ? 1 : STEPS_PER_ESTIMATE;
-    double rate = limit_rate(stepper, t);
-    // Data that are calm now may not stay so: look as far ahead as the estimate must last.
-    if (problem_uses_time(stepper->solution.problem)) {
-        rate = fmax(rate, settings->cfl * FEWEST_STEPS / settings->end);
-        if (rate > 0)
-            rate = fmax(rate,
-                        limit_rate(stepper, fmin(t + steps * settings->cfl / rate, settings->end)));
-    }
-    stepper->note[NOTE_RATE] = rate;
-    stepper->note[NOTE_RENEWAL] = (double)(stepper->step + steps);
-}
-
 static int check(Stepper *stepper) {
     const Explicit *self = stepper->method;
-    return report_blow_up(stepper, &self->blow_up,
-                          stepper->settings.dt ? "try a smaller dt, or none" : "try a smaller cfl");
+    const char *smaller = stepper->settings.dt ? "a smaller dt, or none" : "a smaller cfl";
+    char advice[160];
+    if (stepper->solution.problem->shocks)
+        snprintf(advice, sizeof advice,
+                 "shorter steps did not help: check the sources and the boundary values there");
+    else if (self->suspected)
+        snprintf(advice, sizeof advice,
+                 "there seems to be a shock: set shocks = on in [discretization], or try %s",
+                 smaller);
+    else
+        snprintf(advice, sizeof advice, "try %s", smaller);
+    return report_blow_up(stepper, &self->blow_up, advice);
 }
 
-static int choose_end(Stepper *stepper, double until, double *end) {
+// An unstable step makes any solution rough, and that is no reason to suspect a shock.
+static bool steps_are_stable(const Stepper *stepper) {
+    const Explicit *self = stepper->method;
     const TimeSettings *settings = &stepper->settings;
-    double dt = settings->dt;
-    if (!dt) {
-        if ((double)stepper->step >= stepper->note[NOTE_RENEWAL]) estimate_limit(stepper);
-        if (stepper->note[NOTE_RATE] == 0) TRY(check(stepper));
-        dt = settings->cfl / stepper->note[NOTE_RATE];
-    }
+    if (!settings->dt) return settings->cfl <= 1;
+    return settings->dt * step_size_rate(stepper, &self->size, stepper->solution.time) <= 1;
+}
+
+static void watch_for_shocks(Stepper *stepper) {
+    Explicit *self = stepper->method;
+    Solution *solution = &stepper->solution;
+    const int64_t step = stepper->step;
+    if (solution->problem->shocks)
+        self->shocked = shocks_follow(stepper->op, solution->u, solution->time);
+    else if (!self->suspected && (step < STEPS_PER_LOOK || step % STEPS_PER_LOOK == 0))
+        self->suspected = shocks_suspected(stepper->op, solution->u, solution->time) &&
+                          (step == 0 || steps_are_stable(stepper));
+}
+
+static int choose_end(Stepper *stepper, double dt, double until, double *end) {
+    if (dt == INFINITY) TRY(check(stepper));
     *end = stepper_landing(stepper, dt, until);
     if (*end == INFINITY) return BAD_INPUT("nothing limits the time step: set dt or end in [time]");
     if (*end > stepper->solution.time) return DG2D_OK;
@@ -71,19 +72,40 @@ static int choose_end(Stepper *stepper, double until, double *end) {
     return FAILURE("the time step fell to %g at t = %g, too small to advance", dt, *end);
 }
 
+static Breakdown run_stages(Stepper *stepper, double end, double **result) {
+    const Explicit *self = stepper->method;
+    const Solution *solution = &stepper->solution;
+    Stage stage[MAX_STAGES];
+    double *const other[2] = {self->other[0], self->other[1] ? self->other[1] : solution->u};
+    stepper->dt = end - solution->time;
+    *result =
+        runge_kutta_stages(self->scheme, solution->time, stepper->dt, solution->u, other, stage);
+    stepper->rhs_evaluations += self->scheme->stages;
+    return operator_run_stages(stepper->op, stage);
+}
+
+// Collective. Leaves `place` as that of the last attempt.
+static void retry(Stepper *stepper, Breakdown *place, double *end, double **result) {
+    const double t = stepper->solution.time;
+    for (int attempt = 0; attempt < RETRIES; attempt++) {
+        bool failed = place->stage >= 0;
+        MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_C_BOOL, MPI_LOR, comm_of(stepper));
+        if (!failed || t + stepper->dt / 2 == t) break;
+        shocks_fall_back(stepper->op, attempt < VISCOUS_RETRIES);
+        *end = t + stepper->dt / 2;
+        *place = run_stages(stepper, *end, result);
+    }
+    if (place->stage >= 0 && place->variable < 0)
+        place->variable = shocks_lost_variable(stepper->op, place->cell);
+}
+
 static int advance(Stepper *stepper, double until) {
     Explicit *self = stepper->method;
     Solution *solution = &stepper->solution;
-    double end;
-    TRY(choose_end(stepper, until, &end));
-    stepper->dt = end - solution->time;
-
-    Stage stage[MAX_STAGES];
-    double *const other[2] = {self->other[0], self->other[1] ? self->other[1] : solution->u};
-    double *result =
-        runge_kutta_stages(self->scheme, solution->time, stepper->dt, solution->u, other, stage);
-    const Breakdown place = operator_run_stages(stepper->op, stage);
-    stepper->rhs_evaluations += self->scheme->stages;
+    double end, *result;
+    TRY(choose_end(stepper, step_size_next(stepper, &self->size, self->shocked), until, &end));
+    Breakdown place = run_stages(stepper, end, &result);
+    if (solution->problem->shocks) retry(stepper, &place, &end, &result);
     for (int k = 0; k < 2; k++)
         if (self->other[k] == result) self->other[k] = solution->u;
     solution->u = result, solution->time = end;
@@ -92,6 +114,7 @@ static int advance(Stepper *stepper, double until) {
         self->blow_up = (BlowUp){stepper->step, end, place};
         stepper->unwell = true;
     }
+    watch_for_shocks(stepper);
     return DG2D_OK;
 }
 
@@ -103,21 +126,26 @@ static int residual(Stepper *stepper, double *norm) {
 }
 
 static int start(Stepper *stepper, bool resumed) {
-    // The checkpoint may come from another scheme, with other notes.
-    const double wait = stepper->note[NOTE_RENEWAL] - (double)stepper->step;
-    if (!resumed || wait > STEPS_PER_ESTIMATE) stepper->note[NOTE_RENEWAL] = 0;
+    step_size_start(stepper, resumed);
+    watch_for_shocks(stepper);
     return DG2D_OK;
 }
 
+static bool keeps_first_state(const Problem *problem, Scheme scheme) {
+    return runge_kutta(scheme)->uses_base || problem->shocks;
+}
+
 static int allocate(Stepper *stepper) {
+    const RungeKutta *scheme = runge_kutta(stepper->settings.scheme);
     Explicit *self;
     NEW(&stepper->pool, self, 1);
     stepper->method = self;
-    *self = (Explicit){.scheme = runge_kutta(stepper->settings.scheme), .blow_up.place.stage = -1};
-    NEW(&stepper->pool, self->rate, stepper->solution.space->part->cells);
-    for (int k = 0; k <= self->scheme->uses_base; k++)
+    *self = (Explicit){.scheme = scheme, .size.scheme = scheme, .blow_up.place.stage = -1};
+    NEW(&stepper->pool, self->size.rate, stepper->solution.space->part->cells);
+    for (int k = 0; k <= keeps_first_state(stepper->solution.problem, stepper->settings.scheme);
+         k++)
         NEW(&stepper->pool, self->other[k], operator_state_size(stepper->op));
-    return operator_plan_stages(stepper->op, self->scheme->stages, self->scheme->uses_sum);
+    return operator_plan_stages(stepper->op, scheme->stages, scheme->uses_sum);
 }
 
 int explicit_create(Stepper *stepper) {
@@ -126,6 +154,6 @@ int explicit_create(Stepper *stepper) {
     return agree(comm_of(stepper), allocate(stepper));
 }
 
-int explicit_arrays(Scheme scheme) {
-    return 2 + runge_kutta(scheme)->uses_sum + runge_kutta(scheme)->uses_base;
+int explicit_arrays(const Problem *problem, Scheme scheme) {
+    return 2 + runge_kutta(scheme)->uses_sum + keeps_first_state(problem, scheme);
 }

@@ -4,7 +4,8 @@
 #include "solve/stepper.h"
 
 int explicit_create(Stepper *stepper);
-int explicit_arrays(Scheme scheme); // of the solution's size, that one included
+// Arrays of the solution's size, that one included.
+int explicit_arrays(const Problem *problem, Scheme scheme);
 
 int steady_create(Stepper *stepper);
 

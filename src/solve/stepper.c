@@ -4,6 +4,7 @@
 
 #include "base/collective.h"
 #include "dg/norm.h"
+#include "dg/shock/shocks.h"
 #include "solve/implicit/newton.h"
 #include "solve/methods.h"
 
@@ -16,6 +17,7 @@ static int build(Stepper *stepper) {
     Solution *solution = &stepper->solution;
     TRY(operator_create(solution->problem, solution->space, &stepper->op));
     TRY(stepper_new_state(stepper, &solution->u));
+    shocks_show(stepper->op, solution);
     const Scheme scheme = stepper->settings.scheme;
     if (scheme_is_explicit(scheme)) return explicit_create(stepper);
     return scheme == SCHEME_STEADY ? steady_create(stepper) : unsteady_create(stepper);
@@ -45,6 +47,7 @@ static void note_if_finished(Stepper *stepper) {
 }
 
 int stepper_start(Stepper *stepper, bool resumed) {
+    if (!resumed) shocks_limit(stepper->op, stepper->solution.u, stepper->solution.time);
     if (!resumed) TRY(typical_sizes(&stepper->solution, stepper->size));
     operator_set_sizes(stepper->op, stepper->size);
     TRY(stepper->methods->start(stepper, resumed));
@@ -86,7 +89,7 @@ double stepper_bytes(const Problem *problem, const TimeSettings *settings, const
         values += cells[shape] * shape_nodes(shape, problem->order) * problem->app.nc;
     const Scheme scheme = settings->scheme;
     const double bytes = operator_bytes(problem, cells), array = values * sizeof(double);
-    if (scheme_is_explicit(scheme)) return bytes + explicit_arrays(scheme) * array;
+    if (scheme_is_explicit(scheme)) return bytes + explicit_arrays(problem, scheme) * array;
     return bytes + newton_bytes(problem, cells) +
            (scheme == SCHEME_STEADY ? 0 : unsteady_arrays(scheme) * array);
 }

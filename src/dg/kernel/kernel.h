@@ -81,6 +81,7 @@ typedef struct {
     Offsets *outer_half;    // [edge point]
     Lanes *partial;         // the sums that the first pass leaves
     const Lanes *viscosity; // [corner]: the artificial one, or NULL if there is none
+    bool falls_back;        // some edges take Rusanov's flux
 } Batch;
 
 enum { FORMS = 3, GROUPS = SHAPES * FORMS };
@@ -112,6 +113,7 @@ struct Operator {
     int passes;
     double *halves;                // [cell][edge point][component], ghost faces, then zeros
     Lanes (*viscosity)[MAX_EDGES]; // [batch], with shocks = on
+    struct Shocks *shocks;
     Seam seam;
     Halo halo[2]; // before each pass
     Schedule once, stages;

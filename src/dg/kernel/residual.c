@@ -1,7 +1,7 @@
 // The residual of one batch. Each cell computes the fluxes on all its own edges.
 #include <string.h>
 
-#include "dg/kernel/kernel.h"
+#include "dg/shock/private.h"
 
 dg2d_points cell_arguments(const Operator *op, const Batch *batch, double t) {
     return (dg2d_points){.n = batch->group->element->points * LANES,
@@ -71,6 +71,7 @@ static void edge_terms(const Operator *op, const Batch *batch, double t, const L
     dg2d_points at = edge_arguments(op, batch, t);
     physics_finv(&op->physics, &at, (double *)work->edge_flux);
     if (batch->boundary_edges) boundary_inviscid_fluxes(op, batch, t);
+    if (batch->falls_back) fallback_fluxes(op, batch, &at);
     if (batch_is_viscous(op, batch)) viscous_edge_terms(op, batch, &at);
 
     const Lanes *scale = batch->geometry + group->at.scale, *from = work->edge_flux;

@@ -1,0 +1,65 @@
+// The parts of shock capturing, and what the kernel calls of it.
+#pragma once
+
+#include "dg/kernel/kernel.h"
+#include "dg/shock/shocks.h"
+#include "dg/shock/vertices.h"
+
+// What the cells of a group share.
+typedef struct {
+    int *nearest; // [node]: the point of the rule whose position and coefficients stand for its own
+    int top_modes;
+    LinearMap to_top_modes, gradient; // of one variable at the nodes
+    double reach;                     // see limiter.c
+} ShockGroup;
+
+typedef struct Shocks {
+    ShockGroup group[GROUPS];
+    Lanes *state, *variables, *fields; // room for any of a batch's sets of points
+
+    int watched;    // in app_variables
+    int component;  // the same among the conserved components, or -1
+    bool relative;  // it is positive, so each cell has a size of its own for it
+    double *sensor; // [cell]
+
+    // With shocks = on:
+    Vertices vertices;
+    double *wanted;                 // [cell]: each one's own wish for viscosity
+    double (*viscosity)[MAX_EDGES]; // [cell]
+    bool active;
+
+    int positives, positive[MAX_COMPONENTS]; // in app_variables
+    Lanes **mean_weight;                     // [batch][node]
+    int8_t *lost;                            // [cell]: one more than a variable, or 0
+    double (*troubled)[MAX_EDGES];           // [cell]: above 0 at the corners of such cells
+    bool falls_back;
+} Shocks;
+
+// Collective. Leaves op->shocks NULL if there is no variable to watch.
+int shocks_create(Operator *op);
+void shocks_destroy(Operator *op);
+
+static inline const ShockGroup *shock_group(const Operator *op, const Batch *batch) {
+    return &op->shocks->group[batch->group - op->group];
+}
+
+// The arguments of callbacks for a state [component][node].
+dg2d_points node_arguments(const Operator *op, const Batch *batch, double t, const Lanes *state);
+
+int sensor_create(Operator *op);
+int limiter_create(Operator *op);
+
+// Collective. Sets shocks->sensor, and shocks->wanted if there is one. Returns the largest sensor.
+double sensor_measure(Operator *op, double *u, double t);
+
+// Collective. This rank's largest jump of any component between cells, over its typical size.
+double largest_jump(Operator *op, double *u);
+
+// Limits values[node][component]. Returns NAN for the cells that cannot be saved, else 0.
+Lanes limit_batch(const Operator *op, const Batch *batch, double t, Lanes *values);
+
+// Overwrites work.edge_flux on the edges of batch->fallback.
+void fallback_fluxes(const Operator *op, const Batch *batch, const dg2d_points *at);
+
+// Undoes shocks_fall_back, but for the viscosity.
+void fallback_end(Operator *op);

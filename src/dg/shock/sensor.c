@@ -1,0 +1,238 @@
+// How rough each cell's solution is (Persson and Peraire 2006), and the viscosity that it asks for.
+#include "dg/shock/private.h"
+
+// By order: the roughness above which a cell asks for viscosity.
+static const double THRESHOLD[MAX_ORDER + 1] = {0,       0.03,  0.009,   0.004,  0.00225,
+                                                0.00144, 0.001, 0.00073, 0.00056};
+static const double RAMP = 3, STRENGTH = 0.5;
+
+// A variable that hardly varies is measured against this share of its magnitude.
+static const double LEAST_RANGE = 0.01;
+
+static bool is_top_mode(const Element *e, int i, int j) {
+    return (e->shape == DG2D_TRIANGLE ? i + j : i > j ? i : j) == e->order;
+}
+
+// matrix[mode][node], scaled so that the modes' squares add up to their mean square.
+static int top_mode_matrix(const Element *e, const double (*node)[2], double *matrix) {
+    const int n = e->nodes;
+    int modes = 0;
+    for (int j = 0; j <= e->order; j++)
+        for (int i = 0; i <= e->order; i++) {
+            if (!is_top_mode(e, i, j)) continue;
+            for (int a = 0; a < n; a++) {
+                double value[MAX_NODES];
+                orthonormal_basis(e->shape, e->order, node[a], value, NULL);
+                const double mode = value[lattice_node(e->shape, e->order, i, j)];
+                for (int b = 0; b < n; b++)
+                    matrix[modes * n + b] +=
+                        mode * e->reference_mass[a * n + b] / sqrt(shape_area(e->shape));
+            }
+            modes++;
+        }
+    return modes;
+}
+
+static int group_maps(Pool *pool, const Element *e, ShockGroup *group) {
+    SCRATCH(scratch);
+    const int n = e->nodes;
+    double node[MAX_NODES][2], *matrix;
+    reference_nodes(e->shape, DG2D_LOBATTO, e->order, node);
+    NEW(&scratch, matrix, 2 * n * n);
+    const int *index = index_lattice(&scratch, 0, 1, 0, 2 * n, 1);
+    group->top_modes = top_mode_matrix(e, (const double(*)[2])node, matrix);
+    Product product = {group->top_modes, n, 1, matrix, index, index, MAP_IN, MAP_OUT, 0, false};
+    TRY(map_append(pool, &group->to_top_modes, 1, &product));
+    for (int a = 0; a < n; a++) {
+        double gradient[MAX_NODES][2];
+        reference_basis(e->shape, DG2D_LOBATTO, e->order, node[a], NULL, gradient);
+        for (int b = 0; b < n; b++)
+            matrix[a * n + b] = gradient[b][0], matrix[(n + a) * n + b] = gradient[b][1];
+    }
+    product.rows = 2 * n;
+    return map_append(pool, &group->gradient, 1, &product);
+}
+
+int sensor_create(Operator *op) {
+    const dg2d_app *app = &op->problem->app;
+    Shocks *shocks = op->shocks;
+    shocks->watched = names_find(app_variables(app), app->watch);
+    shocks->component = names_find(app->conserved, app->watch);
+    shocks->relative = names_find(app->positive, app->watch) >= 0;
+    for (int k = 0; k < GROUPS; k++)
+        if (op->group[k].batches)
+            TRY(group_maps(&op->pool, op->group[k].element, &shocks->group[k]));
+    return DG2D_OK;
+}
+
+// The watched variable at these points; `room` is for all variables.
+static const Lanes *watched_at(const Operator *op, const dg2d_points *at, Lanes *room) {
+    const Shocks *shocks = op->shocks;
+    const size_t n = at->n / LANES;
+    if (shocks->component >= 0) return (const Lanes *)at->u + shocks->component * n;
+    app_to_variables(&op->problem->app, at, (double *)room);
+    return room + shocks->watched * n;
+}
+
+// Also fills work.own.
+static const Lanes *watched_at_nodes(const Operator *op, Batch *batch, const double *u, double t) {
+    const Shocks *shocks = op->shocks;
+    const int n = batch->group->element->nodes, nc = op->nc;
+    const Lanes *own = batch->group->work.own;
+    gather_own(op, batch, u);
+    for (int c = 0; c < nc; c++)
+        for (int k = 0; k < n && (shocks->component < 0 || c == shocks->component); k++)
+            shocks->state[c * n + k] = own[k * nc + c];
+    if (shocks->component >= 0) return shocks->state + (size_t)shocks->component * n;
+    fields_update(op, batch, t);
+    const dg2d_points at = node_arguments(op, batch, t, shocks->state);
+    return watched_at(op, &at, shocks->variables);
+}
+
+static Lanes dot(const Lanes *a, const Lanes *b, int count) {
+    Lanes sum = {0};
+    for (int k = 0; k < count; k++) sum += a[k] * b[k];
+    return sum;
+}
+
+static double largest_lane(Lanes values) {
+    double most = values[0];
+    for (int lane = 1; lane < LANES; lane++) most = dg2d_max(values[lane], most);
+    return most;
+}
+
+// The size of a variable that may have either sign: its range over the whole mesh.
+static double watched_range(Operator *op, const double *u, double t) {
+    double most[2] = {-INFINITY, -INFINITY}; // of the variable, and of its negative
+    for (Batch *batch = op->batch; batch < op->batch + op->batches; batch++) {
+        const Lanes *value = watched_at_nodes(op, batch, u, t);
+        Lanes high = value[0], low = value[0];
+        for (int k = 1; k < batch->group->element->nodes; k++)
+            high = lanes_max(high, value[k]), low = lanes_min(low, value[k]);
+        most[0] = dg2d_max(largest_lane(high), most[0]);
+        most[1] = dg2d_max(largest_lane(-low), most[1]);
+    }
+    MPI_Allreduce(MPI_IN_PLACE, most, 2, MPI_DOUBLE, MPI_MAX, op->comm);
+    return fmax(most[0] + most[1], LEAST_RANGE * fmax(most[0], most[1]));
+}
+
+// From work.own to work.edge_u and work.edge_out. A boundary sees its own side twice.
+static void both_sides(const Operator *op, const Batch *batch, const double *u) {
+    const Element *e = batch->group->element;
+    const Work *work = &batch->group->work;
+    gather_outer(op, batch, u, work->outer);
+    map_apply(&e->trace, work->own, work->edge_u, NULL);
+    map_apply(&e->trace_outer, work->outer, work->edge_out, NULL);
+    if (batch->turns) turn_vectors(op, batch, 1, work->edge_out, 1, e->edge_points);
+}
+
+// At order 1 the top modes are the slope, which smooth flow has too. The curvature that the cell
+// cannot hold shows in the jumps to its neighbours.
+static Lanes mean_square_jump(const Operator *op, Batch *batch, const double *u, double t) {
+    const Work *work = &batch->group->work;
+    const int n = batch->group->element->edge_points;
+    fields_update(op, batch, t);
+    both_sides(op, batch, u);
+    dg2d_points at = edge_arguments(op, batch, t);
+    const Lanes *own = watched_at(op, &at, work->edge_flux);
+    at.u = at.u_out, at.coef = at.coef_out;
+    const Lanes *outer = watched_at(op, &at, work->jump);
+    Lanes sum = {0};
+    for (int q = 0; q < n; q++) sum += (own[q] - outer[q]) * (own[q] - outer[q]);
+    return sum * (1.0 / n);
+}
+
+static Lanes mean_square_of_top_modes(const Operator *op, const Batch *batch, const Lanes *value) {
+    const ShockGroup *group = shock_group(op, batch);
+    Lanes mode[2 * MAX_EDGE_NODES];
+    map_apply(&group->to_top_modes, value, mode, NULL);
+    return dot(mode, mode, group->top_modes);
+}
+
+// The cell's length across the shock: the slope of the variable on a regular cell with sides of 1,
+// over its true slope. `blur` is the square of a slope in all directions, for a cell that has none.
+static Lanes length_across(const Operator *op, const Batch *batch, const Lanes *value, Lanes blur) {
+    const Group *group = batch->group;
+    const int n = group->element->nodes;
+    const double cosine = group->element->shape == DG2D_TRIANGLE ? 0.5 : 0;
+    Lanes slope[2 * MAX_NODES];
+    map_apply(&shock_group(op, batch)->gradient, value, slope, NULL);
+    const Lanes aa = dot(slope, slope, n) + n * blur, bb = dot(slope + n, slope + n, n) + n * blur;
+    const Lanes ab = dot(slope, slope + n, n) + n * cosine * blur;
+
+    const size_t count = is_affine(group) ? 1 : group->element->points;
+    Lanes actual = {0}, area = {0};
+    for (size_t q = 0; q < count; q++) {
+        const Lanes *m = batch->geometry + group->at.metric + q;
+        const Lanes ax = m[0], ay = m[count], bx = m[2 * count], by = m[3 * count];
+        const Lanes det = is_affine(group) ? (Lanes){0} + 1 : batch->geometry[group->at.det + q];
+        const double weight = group->element->weight[q];
+        actual += weight * (aa * (ax * ax + ay * ay) + 2 * ab * (ax * bx + ay * by) +
+                            bb * (bx * bx + by * by));
+        area += weight * det * det;
+    }
+    const Lanes regular = (aa - 2 * cosine * ab + bb) * (1 / (1 - cosine * cosine));
+    return lanes_sqrt(regular * area / actual);
+}
+
+// The root mean square around the cell, from work.own: unlike the largest, it is smooth.
+static Lanes wave_speed(const Operator *op, Batch *batch, double t) {
+    const Element *e = batch->group->element;
+    const Work *work = &batch->group->work;
+    fields_update(op, batch, t);
+    map_apply(&e->trace, work->own, work->edge_u, NULL);
+    const dg2d_points at = edge_arguments(op, batch, t);
+    op->problem->app.speed(&at, (double *)work->edge_flux);
+    return lanes_sqrt(dot(work->edge_flux, work->edge_flux, e->edge_points) / e->edge_points);
+}
+
+// From 0 where the sensor is 1 towards 1, with no kink for Newton's method to meet.
+static Lanes ramp(Lanes sensor) {
+    const Lanes excess = lanes_max(sensor - 1, (Lanes){0});
+    return excess * excess / (excess * excess + RAMP * RAMP);
+}
+
+double sensor_measure(Operator *op, double *u, double t) {
+    const Shocks *shocks = op->shocks;
+    const int order = op->space->order;
+    const double range = shocks->relative ? 0 : watched_range(op, u, t);
+    Lanes most = {0};
+    if (order == 1) operator_exchange(op, u);
+    for (Batch *batch = op->batch; batch < op->batch + op->batches; batch++) {
+        const int n = batch->group->element->nodes;
+        const Lanes *value = watched_at_nodes(op, batch, u, t);
+        const Lanes size =
+            shocks->relative ? dot(value, value, n) * (1.0 / n) : (Lanes){0} + range * range;
+        const Lanes rough = order == 1 ? mean_square_jump(op, batch, u, t)
+                                       : mean_square_of_top_modes(op, batch, value);
+        const Lanes sensor =
+            lanes_select(size > 0, lanes_sqrt(rough / size) * (1 / THRESHOLD[order]), (Lanes){0});
+        Lanes wanted = {0};
+        if (shocks->wanted && op->problem->app.speed && lanes_any(sensor > 1)) {
+            wanted = STRENGTH / order * ramp(sensor) * length_across(op, batch, value, rough) *
+                     wave_speed(op, batch, t);
+            wanted = lanes_select((sensor > 1) & (wanted < INFINITY), wanted, (Lanes){0});
+        }
+        most = lanes_max(sensor, most);
+        for (int lane = 0; lane < batch->cells; lane++) {
+            shocks->sensor[batch->cell[lane]] = sensor[lane];
+            if (shocks->wanted) shocks->wanted[batch->cell[lane]] = wanted[lane];
+        }
+    }
+    return largest_lane(most);
+}
+
+double largest_jump(Operator *op, double *u) {
+    Lanes most = {0};
+    operator_exchange(op, u);
+    for (const Batch *batch = op->batch; batch < op->batch + op->batches; batch++) {
+        const Work *work = &batch->group->work;
+        const int n = batch->group->element->edge_points;
+        gather_own(op, batch, u);
+        both_sides(op, batch, u);
+        for (int k = 0; k < op->nc * n; k++)
+            most =
+                lanes_max(lanes_abs(work->edge_u[k] - work->edge_out[k]) / op->size[k / n], most);
+    }
+    return largest_lane(most);
+}
