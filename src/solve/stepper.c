@@ -63,7 +63,11 @@ double stepper_landing(const Stepper *stepper, double dt, double until) {
 }
 
 int stepper_advance(Stepper *stepper, double until) {
-    TRY(stepper->methods->advance(stepper, until));
+    const int status = stepper->methods->advance(stepper, until);
+    // Newton's method leaves the viscosity of the last state that it tried.
+    if (!scheme_is_explicit(stepper->settings.scheme))
+        shocks_follow(stepper->op, stepper->solution.u, stepper->solution.time);
+    TRY(status);
     note_if_finished(stepper);
     return DG2D_OK;
 }

@@ -7,6 +7,7 @@
 #include "base/runtime.h"
 #include "dg/norm.h"
 #include "dg/sampler.h"
+#include "dg/shock/shocks.h"
 #include "solve/implicit/anchors.h"
 #include "solve/implicit/profile.h"
 
@@ -125,6 +126,7 @@ int system_restrict(const System *s, const double *u, Vec x) {
 
 void system_evaluate(System *s, double *u, double t, bool weak, double *r) {
     profile_begin(EVENT_RESIDUAL);
+    shocks_follow(s->op, u, t);
     (weak ? operator_apply_weak : operator_apply)(s->op, u, t, r);
     profile_end(EVENT_RESIDUAL);
 }
@@ -206,6 +208,7 @@ int system_rounding(System *s, double t, Vec x, double *level) {
 
 int system_rates(System *s, double t, Vec x, CellRate *rate) {
     TRY(system_expand(s, x, s->u));
+    shocks_follow(s->op, s->u, t);
     operator_rates(s->op, s->u, t, rate);
     return DG2D_OK;
 }

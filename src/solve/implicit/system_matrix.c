@@ -3,6 +3,7 @@
 
 #include "base/collective.h"
 #include "base/runtime.h"
+#include "dg/shock/shocks.h"
 #include "solve/implicit/profile.h"
 #include "solve/implicit/system.h"
 
@@ -78,6 +79,7 @@ int system_jacobian(System *s, bool compact, JacobianVisitor *visit, void *conte
     Operator *op = s->op;
     if (compact) TRY(compact_operator(s, &op));
     TRY_ALL(s->comm, prepare(s));
+    shocks_follow(op, s->point, s->time);
     profile_begin(EVENT_JACOBIAN);
     const int status =
         operator_jacobian(op, s->point, s->time, scale_and_shift, &(Relay){s, visit, context});
