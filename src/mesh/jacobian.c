@@ -24,7 +24,7 @@ typedef struct {
 } Patch;
 
 typedef struct {
-    int size, splits;
+    int size, splits[2]; // for accuracy, and for the sign
     double least, where[2], greatest, of_interest;
     bool undecided;
 } Search;
@@ -102,6 +102,18 @@ static void halve(int n, int axis, Patch *patch, Patch *upper) {
     }
 }
 
+// The bounds are loose by the coefficients' second differences.
+static int bendier_axis(int n, const Patch *patch) {
+    double bend[2] = {0};
+    for (int line = 0; line < n; line++)
+        for (int k = 1; k < n - 1; k++) {
+            const int u = line * n + k, v = k * n + line;
+            bend[0] += fabs(patch->c[u - 1] - 2 * patch->c[u] + patch->c[u + 1]);
+            bend[1] += fabs(patch->c[v - n] - 2 * patch->c[v] + patch->c[v + n]);
+        }
+    return bend[1] > bend[0];
+}
+
 static void note(Search *search, double value, double u, double v) {
     if (value < search->least) search->least = value, search->where[0] = u, search->where[1] = v;
 }
@@ -117,12 +129,12 @@ static void descend(Search *search, Patch *patch, int depth) {
     const double zero = ZERO * search->greatest;
     const double enough = fmin(search->least, search->of_interest * search->greatest);
     if (search->least <= zero || (bound > zero && bound >= (1 - ACCURACY) * enough)) return;
-    if (depth == MAX_DEPTH || search->splits++ >= MAX_SPLITS) {
+    if (depth == MAX_DEPTH || search->splits[bound <= zero]++ >= MAX_SPLITS) {
         if (bound <= zero) search->undecided = true;
         return;
     }
     Patch upper;
-    halve(n, depth % 2, patch, &upper);
+    halve(n, bendier_axis(n, patch), patch, &upper);
     descend(search, patch, depth + 1);
     descend(search, &upper, depth + 1);
 }
