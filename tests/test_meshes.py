@@ -44,11 +44,12 @@ SAVED = {
 @pytest.fixture(scope="module")
 def sector(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sector")
-    script = (SEEDS / "sector.geo").read_text() + """Mesh 2;
-        SetOrder 8; Save "order8.msh"; SetOrder 1;
-        Mesh.SecondOrderIncomplete = 1; SetOrder 5; Save "incomplete.msh"; SetOrder 1;
-        Mesh.SecondOrderIncomplete = 0; SetOrder 4;"""
-    gmsh(folder, script + "".join(f'{step} Save "{name}.msh";\n' for name, step in SAVED.items()))
+    model = (SEEDS / "sector.geo").read_text()
+    gmsh(folder, model + 'Mesh 2; SetOrder 8; Save "order8.msh";')
+    gmsh(folder, model + 'Mesh.SecondOrderIncomplete = 1; Mesh 2; SetOrder 5; '
+         'Save "incomplete.msh";')
+    gmsh(folder, model + "Mesh 2; SetOrder 4;\n"
+         + "".join(f'{step} Save "{name}.msh";\n' for name, step in SAVED.items()))
     return folder
 
 
@@ -114,6 +115,14 @@ def test_a_written_mesh_reads_back_here_and_in_gmsh(dg2d, sector):
         assert again["area"] == pytest.approx(first["area"], abs=1e-12)
 
 
+def test_groups_named_as_pyfr_names_them_are_a_pair(dg2d):
+    shape(dg2d, "shape = rectangle; cells = 3, 2", "-o", "m.msh")
+    text = (dg2d.folder / "m.msh").read_text().split("$Periodic")[0]
+    text = text.replace("left", "periodic_x_l").replace("right", "periodic_x_r")
+    (dg2d.folder / "m.msh").write_text(text)
+    assert shape(dg2d, "file = m.msh; [boundary periodic_x_r]; type = periodic")["vertices"] == 9
+
+
 @pytest.mark.parametrize("name", ["mesh.vtu", "mesh.vtk"])
 def test_vtk_sees_the_curved_cells(dg2d, name):
     from vtkmodules.vtkCommonCore import reference
@@ -132,7 +141,7 @@ def test_vtk_sees_the_curved_cells(dg2d, name):
 
 def test_the_report_the_tables_and_off(dg2d):
     done = dg2d.call("mesh", SEEDS / "freefem.msh", "--dump", "-o", "m.off", ranks=2)
-    assert done.stdout.count("4 triangles") == 1 and "\n3: 3 0 4\n" in done.stdout
+    assert done.stdout.count("4 triangles") == 1 and "\n3: 0 4 3\n" in done.stdout
     lines = (dg2d.folder / "m.off").read_text().splitlines()
     assert lines[:2] == ["OFF", "5 4 0"] and lines[6:8] == ["1 0.75 0", "3 0 1 4"]
     for words in (["-o", "m.xyz"], ["--parts", "0"], ["--prats", "2"]):

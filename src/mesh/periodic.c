@@ -201,10 +201,11 @@ static bool is_wildcard(const PeriodicPair *pair) {
     return !strcmp(pair->name, "*");
 }
 
-static bool pair_covers(const MeshRecipe *recipe, const PeriodicPair *pair, const char *name) {
-    if (!is_wildcard(pair)) return !strcmp(pair->name, name);
-    for (int k = 0; k < recipe->named_boundaries; k++)
-        if (!strcmp(recipe->named_boundary[k], name)) return false;
+static bool pair_asks_for(const MeshRecipe *recipe, const PeriodicPair *pair,
+                          const char *const name[2]) {
+    if (!is_wildcard(pair)) return !strcmp(pair->name, name[0]) || !strcmp(pair->name, name[1]);
+    for (int k = 0; k < 2 * recipe->named_boundaries; k++)
+        if (!strcmp(recipe->named_boundary[k / 2], name[k % 2])) return false;
     return true;
 }
 
@@ -218,28 +219,45 @@ static int join_by_link(Mesh *mesh, const MeshRecipe *recipe, const PeriodicPair
         if (!rim[r].count) return DG2D_OK;
         name[r] = mesh->boundary[mesh->border[rim[r].border[0]].boundary].name;
     }
-    const int covered = pair_covers(recipe, pair, name[0]) + pair_covers(recipe, pair, name[1]);
-    if (covered < (is_wildcard(pair) ? 2 : 1)) return DG2D_OK;
+    if (!pair_asks_for(recipe, pair, name)) return DG2D_OK;
     FORMAT(&scratch, what, "%s: the periodic sides '%s' and '%s' of %s", pair->place, name[0],
            name[1], mesh->name);
     return join_rims(mesh, rim, what);
 }
 
-static int join_pair(Mesh *mesh, const MeshRecipe *recipe, const PeriodicPair *pair) {
+static int join_boundaries(Mesh *mesh, const char *place, const char *name, const char *with) {
     SCRATCH(scratch);
-    int boundary[2] = {0};
-    if (!is_wildcard(pair)) TRY(find_boundary(mesh, pair->place, pair->name, &boundary[0]));
-    if (!pair->with || is_wildcard(pair) || !strcmp(pair->with, pair->name)) {
-        for (int l = 0; l < mesh->links; l++) TRY(join_by_link(mesh, recipe, pair, &mesh->link[l]));
-        return DG2D_OK;
-    }
     Rim rim[2];
     const char *what;
-    TRY(find_boundary(mesh, pair->place, pair->with, &boundary[1]));
-    for (int r = 0; r < 2; r++) TRY(collect(&scratch, mesh, boundary[r], 0, &rim[r]));
-    FORMAT(&scratch, what, "%s: the periodic sides '%s' and '%s' of %s", pair->place, pair->name,
-           pair->with, mesh->name);
+    for (int r = 0, boundary; r < 2; r++) {
+        TRY(find_boundary(mesh, place, r ? with : name, &boundary));
+        TRY(collect(&scratch, mesh, boundary, 0, &rim[r]));
+    }
+    FORMAT(&scratch, what, "%s: the periodic sides '%s' and '%s' of %s", place, name, with,
+           mesh->name);
     return join_rims(mesh, rim, what);
+}
+
+// PyFR's meshes pair the groups periodic_X_l and periodic_X_r.
+static bool are_named_as_pair(const char *left, const char *right) {
+    const size_t last = strlen(left) - 1;
+    return !strncmp(left, "periodic", strlen("periodic")) && left[last] == 'l' &&
+           !strncmp(left, right, last) && !strcmp(right + last, "r");
+}
+
+static int join_pair(Mesh *mesh, const MeshRecipe *recipe, const PeriodicPair *pair) {
+    if (pair->with && !is_wildcard(pair) && strcmp(pair->with, pair->name) != 0)
+        return join_boundaries(mesh, pair->place, pair->name, pair->with);
+    int named;
+    if (!is_wildcard(pair)) TRY(find_boundary(mesh, pair->place, pair->name, &named));
+    for (int l = 0; l < mesh->links; l++) TRY(join_by_link(mesh, recipe, pair, &mesh->link[l]));
+    for (int a = 0; a < mesh->boundaries; a++)
+        for (int b = 0; b < mesh->boundaries && !mesh->boundary[a].periodic; b++) {
+            const char *name[2] = {mesh->boundary[a].name, mesh->boundary[b].name};
+            if (are_named_as_pair(name[0], name[1]) && pair_asks_for(recipe, pair, name))
+                TRY(join_boundaries(mesh, pair->place, name[0], name[1]));
+        }
+    return DG2D_OK;
 }
 
 // A boundary is periodic as a whole, or not at all.
