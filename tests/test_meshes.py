@@ -25,7 +25,7 @@ def shape(dg2d, keys, *words):
 
 
 def gmsh(folder, script):
-    (folder / "script.geo").write_text(script)
+    (folder / "script.geo").write_text(script + "\n")  # or its last line is lost
     subprocess.run(["gmsh", "script.geo", "-"], cwd=folder, check=True, capture_output=True,
                    timeout=60)
 
