@@ -54,6 +54,26 @@ at = 0.3, 0.4
 end = 0.1
 """
 
+BUMP = """
+[mesh]
+shape = rectangle
+x = -1.5, 1.5
+cells = 12, 4
+map-y = y + (1 - y)*0.05*exp(-10*x^2)
+[equations]
+name = euler
+[freestream]
+mach = 0.5
+[discretization]
+order = 2
+[boundary bottom, top]
+type = slip-wall
+[boundary left, right]
+type = farfield
+[forces floor]
+boundary = bottom
+"""
+
 # One quad and two triangles.
 MIXED_MESH = """$MeshFormat
 2.2 0 8

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from conftest import ROOT
 from pytest import approx
-from results_cases import RAMP, WAVY_GAS, mixed_mesh, series, stored, table
+from results_cases import BUMP, RAMP, WAVY_GAS, mixed_mesh, series, stored, table
 
 BUSY = WAVY_GAS + "[average]\nstart = 0.015\n[output]\nevery = 0.03\nhistory-steps = 2\n"
 
@@ -36,6 +36,15 @@ def test_a_broken_run_ends_as_an_unbroken_one(dg2d):
     assert dg2d.run(BUSY, "--restart")["work"]["rhs_evaluations"] == 0
     assert_same_run(dg2d.folder / "whole", dg2d.folder / "out", [7])
     assert not (dg2d.folder / "out/previous").exists()
+
+
+def test_a_run_with_shocks_goes_on(dg2d):
+    blast = ("discretization.shocks=on", "initial.p=abs(x - 0.5) < 0.25 ? 10 : 1")
+    dg2d.run(WAVY_GAS, *blast, "time.steps=25", out="whole")
+    dg2d.run(WAVY_GAS, *blast, "time.steps=13", ranks=2)
+    dg2d.run(WAVY_GAS, *blast, "time.steps=25", "--restart")
+    found = stored(dg2d.folder / "out")
+    assert found == stored(dg2d.folder / "whole") and any(found["triangles/viscosity"])
 
 
 def test_going_back_to_an_older_checkpoint(dg2d):
@@ -67,14 +76,24 @@ def test_changed_settings_and_monitors(dg2d):
     assert history["integral.new"] == approx([np.nan, np.nan, 2], nan_ok=True)
 
 
-@pytest.mark.parametrize("scheme", ["bdf2", "esdirk3"])
-def test_an_implicit_run_goes_on(dg2d, scheme):
-    settings = (f"time.scheme={scheme}", "time.dt=0.01")
+@pytest.mark.parametrize("settings", [("time.scheme=bdf2", "time.dt=0.01"),
+                                      ("time.scheme=esdirk3", "time.tolerance=1e-5")])
+def test_an_implicit_run_goes_on(dg2d, settings):
     whole = dg2d.run(WAVY_GAS, *settings, out="whole")
     dg2d.run(WAVY_GAS, *settings, "time.steps=4")
     broken = dg2d.run(WAVY_GAS, *settings, "--restart", ranks=2)
-    assert broken["steps"] == 10
+    assert broken["steps"] == whole["steps"] > 4
     assert broken["probes"]["a"]["rho"] == approx(whole["probes"]["a"]["rho"], abs=1e-6)
+
+
+def test_a_steady_solve_goes_on(dg2d):
+    whole = dg2d.run(BUMP, out="whole")
+    dg2d.run(BUMP, "time.steps=5")
+    broken = dg2d.run(BUMP, "--restart", ranks=2)
+    assert broken["residual"]["initial"] == whole["residual"]["initial"]
+    assert broken["forces"]["floor"]["fy"] == approx(whole["forces"]["floor"]["fy"], abs=1e-9)
+    assert list(table(dg2d.folder / "out/history.csv")["step"]) == list(range(broken["steps"] + 1))
+    assert dg2d.run(BUMP, "--restart")["work"]["newton_iterations"] == 0
 
 
 @pytest.mark.parametrize("setting, env", [

@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 import pytest
 from conftest import BUILD, ENV
-from results_cases import RAMP, WAVY_GAS, stored, table, wait_until
+from results_cases import BUMP, RAMP, WAVY_GAS, stored, table, wait_until
 
 ENDLESS = ("time.end=1e9", "output.picture=off")
 
@@ -43,6 +43,36 @@ def test_a_signal_to_one_rank_stops_all(dg2d, sent, ranks):
     assert dg2d.summary()["status"] == "stopped"
     dg2d.run(WAVY_GAS, *ENDLESS, f"time.steps={dg2d.summary()['steps']}", out="whole")
     assert stored(dg2d.folder / "whole") == stored(dg2d.folder / "out")
+
+
+def test_a_signal_stops_an_implicit_run(dg2d):
+    with running(dg2d, "time.scheme=esdirk3", "time.dt=0.05", "output.history-steps=1") as process:
+        process.terminate()
+        assert dg2d.finish(process).returncode == 0
+    assert dg2d.summary()["status"] == "stopped"
+    assert stored(dg2d.folder / "out")["time"] == pytest.approx(0.05 * dg2d.summary()["steps"])
+
+
+def test_a_signal_is_noticed_inside_a_linear_solve(dg2d):
+    endless = ("-ksp_type", "richardson", "-ksp_richardson_scale", "1e-12", "-ksp_max_it",
+               "1000000000")
+    with dg2d.start(*dg2d.words(BUMP, "output.picture=off", *endless)) as process:
+        history = dg2d.folder / "out/history.csv"
+        wait_until(lambda: history.exists() and "\n0," in history.read_text(), process)
+        process.terminate()
+        assert dg2d.finish(process, timeout=60).returncode == 0
+    assert dg2d.summary()["status"] == "stopped" and stored(dg2d.folder / "out")["step"] == 0
+
+
+def test_a_stalled_solve_saves_its_best_state(dg2d):
+    said = dg2d.refuses(BUMP, "output.picture=off", "-ksp_type", "richardson", "-ksp_max_it", "1",
+                        "-pc_type", "none", status=1)
+    found = dg2d.summary()
+    assert found["status"] == "failed" and "stalled" in said and "out/checkpoint.h5" in said
+    residuals = table(dg2d.folder / "out/history.csv")["residual"]
+    assert found["residual"]["final"] == residuals[-1] <= residuals[0]
+    assert "cd" in found["forces"]["floor"]
+    assert dg2d.run(BUMP, "--restart")["residual"]["final"] < 1e-9
 
 
 def test_the_wall_time_stops_a_run(dg2d):

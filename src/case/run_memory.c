@@ -10,8 +10,8 @@
 #include "results/average.h"
 #include "results/directory.h"
 
-// A process with MPI, PETSc and HDF5 started, without the pages that it shares with others.
-static const double START_UP_BYTES = 20e6;
+// A process with MPI, PETSc and HDF5 started: its own pages, and the libraries' shared ones.
+static const double START_UP_BYTES = 20e6, SHARED_BYTES = 30e6;
 
 // The number after `label` on the first line that starts with it, or `otherwise`.
 static double number_in_file(const char *path, const char *label, double otherwise) {
@@ -98,9 +98,10 @@ static int check_share(const Case *c, double cells, double bytes, int neighbours
 }
 
 int memory_check(const Case *c, const double cells[SHAPES], int geometry_order, double *bytes) {
-    *bytes = estimate(c, cells, geometry_order);
+    const double own = estimate(c, cells, geometry_order);
+    *bytes = own + SHARED_BYTES * comm_size(c->comm);
     const int neighbours = ranks_on_this_machine(c->comm);
-    return agree(c->comm, check_share(c, cells[0] + cells[1], *bytes, neighbours));
+    return agree(c->comm, check_share(c, cells[0] + cells[1], own, neighbours));
 }
 
 // getrusage also counts what the parent held before exec.

@@ -29,13 +29,14 @@ double output_next_time(const Run *run) {
     return next > end - SLACK * every ? end : next;
 }
 
-// Leaves room for the last checkpoint, for the files after it, and for the processes to end. Those
-// files visit every node, as the set-up did, which bounds their time until one has been measured.
+// Leaves room for the last checkpoint, for the files after it, and for the processes to end.
 static void set_deadline(Run *run) {
+    static const double SECONDS_PER_NODE = 4e-6; // for errors, ranges and a first frame
     const double limit = run->c->checkpoint.wall_time;
     if (limit <= 0) return;
-    const double views =
-        fmax(2 * run->frame_seconds, 4 * run->save_seconds) + 2e-6 * (double)run->space->nodes;
+    const double views = fmax(2 * run->frame_seconds, 4 * run->save_seconds) +
+                         SECONDS_PER_NODE * (double)run->space->nodes +
+                         (run->c->output.picture ? fmin(0.1 * limit, 3) : 0);
     run->watch.deadline = limit - 2 * run->save_seconds - views - fmin(0.5 + 0.01 * limit, 30);
 }
 
@@ -165,6 +166,14 @@ int output_results(Run *run) {
     return DG2D_OK;
 }
 
+static bool has_time_for_picture(const Run *run) {
+    bool late = run->watch.news.out_of_time > 0 &&
+                process_seconds() + 1 + run->frame_seconds > run->c->checkpoint.wall_time;
+    MPI_Allreduce(MPI_IN_PLACE, &late, 1, MPI_C_BOOL, MPI_LOR, run->c->comm);
+    if (late) log_note("no time is left for %s; `dg2d plot` draws the checkpoint", PICTURE_FILE);
+    return !late;
+}
+
 // A run has not failed for want of its picture.
 static void draw_picture(const Run *run) {
     const Path path = path_in(run->directory.path, PICTURE_FILE);
@@ -178,6 +187,6 @@ static void draw_picture(const Run *run) {
 int output_views(Run *run) {
     TRY(monitors_write_files(&run->monitors, run->directory.path));
     if (run->c->output.vtk && !frame_is_written(run)) TRY(write_frame(run, false));
-    if (run->c->output.picture) draw_picture(run);
+    if (run->c->output.picture && has_time_for_picture(run)) draw_picture(run);
     return DG2D_OK;
 }
