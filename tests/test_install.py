@@ -7,7 +7,7 @@ import shutil
 import subprocess
 
 import pytest
-from conftest import ENV, ROOT, launcher
+from conftest import ENV, ROOT, Dg2d, launcher
 
 # Without the settings of the make that runs the tests.
 CLEAN = {name: value for name, value in ENV.items()
@@ -15,8 +15,9 @@ CLEAN = {name: value for name, value in ENV.items()
 
 
 def shell(*words, cwd, **env):
-    done = subprocess.run(list(map(str, words)), cwd=cwd, env={**CLEAN, **env}, text=True,
-                          stdin=subprocess.DEVNULL, capture_output=True, timeout=600)
+    done = Dg2d.finish(subprocess.Popen(
+        list(map(str, words)), cwd=cwd, env={**CLEAN, **env}, text=True, stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE, stderr=subprocess.PIPE), timeout=600 if words[0] == "make" else 120)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-4000:]
     return done.stdout
 

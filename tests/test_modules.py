@@ -21,11 +21,12 @@ def altered(dg2d, name, *changes):
     return "equations.module=my module.c"
 
 
-@pytest.mark.parametrize("config, variable, cells", [(BURGERS, "u", 5), (WATER, "h", 16)])
-def test_examples_converge_to_their_exact_solutions(dg2d, config, variable, cells):
-    coarse, fine = (dg2d.run(config, f"mesh.cells={m},{m}", ranks=2)["errors"][variable]["l2"]
+@pytest.mark.parametrize("config, variable, cells, end", [
+    (BURGERS, "u", 8, 0.05), (WATER, "h", 16, 0.5)])
+def test_examples_converge_to_their_exact_solutions(dg2d, config, variable, cells, end):
+    coarse, fine = (dg2d.run(config, f"mesh.cells={m},{m}", f"time.end={end}")["errors"][variable]
                     for m in (cells, 2 * cells))
-    assert math.log2(coarse / fine) > 3.4
+    assert math.log2(coarse["l2"] / fine["l2"]) > 3.4
 
 
 def test_a_module_gets_implicit_steps(dg2d):

@@ -3,7 +3,7 @@
 import subprocess
 
 import pytest
-from conftest import BUILD, ENV, ROOT, launcher
+from conftest import BUILD, ENV, ROOT, Dg2d, launcher
 
 RUNS = [(source.stem, ranks)
         for source in sorted((ROOT / "tests/unit").glob("test_*.c"))
@@ -13,7 +13,8 @@ RUNS = [(source.stem, ranks)
 @pytest.mark.core
 @pytest.mark.parametrize("name, ranks", RUNS)
 def test_unit(name, ranks, tmp_path):
-    done = subprocess.run([*launcher(ranks), BUILD / "tests/unit" / name], cwd=tmp_path,
-                          env={**ENV, "DG2D_SOURCE": str(ROOT)}, stdin=subprocess.DEVNULL,
-                          capture_output=True, text=True, errors="replace", timeout=300)
+    done = Dg2d.finish(subprocess.Popen(
+        [*launcher(ranks), BUILD / "tests/unit" / name], cwd=tmp_path,
+        env={**ENV, "DG2D_SOURCE": str(ROOT)}, text=True, errors="replace",
+        stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE), timeout=300)
     assert done.returncode == 0, done.stdout + done.stderr

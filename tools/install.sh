@@ -19,7 +19,7 @@ ln -sf libdg2d.so.0 "$INTO/lib/libdg2d.so"
 install -m 644 include/dg2d/*.h "$INTO/include/dg2d"
 install -m 644 docs/dg2d.1 "$share/man/man1"
 for folder in configs meshes examples; do cp -R "$folder" "$share/dg2d"; done
-cp -R README.md docs "$share/doc/dg2d"
+cp -R docs/. "$share/doc/dg2d"
 
 {
     printf 'prefix=%s\n' "$prefix" | sed 's/[ #"'"'"']/\\&/g'

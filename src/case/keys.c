@@ -210,7 +210,8 @@ const SectionKind SECTION_KINDS[] = {
      "a named part of fields. A constant may shadow a function or a derived field.",
      NONE},
     {"mesh", NULL,
-     "A `file` or a `shape`. The boundaries of a rectangle are `bottom`, `right`, `top` and "
+     "A `file` or a `shape`; [meshes.md](meshes.md) has the formats, and the other defaults of "
+     "shapes. The boundaries of a rectangle are `bottom`, `right`, `top` and "
      "`left`; of a circle, `circle`; of `trefftz` and `naca`, `wall` and `far`. Those of a polygon "
      "are `0`, `1`, ...: edge k starts at vertex k, and the holes' edges follow the outer ones.",
      MESH},
