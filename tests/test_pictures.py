@@ -109,10 +109,11 @@ class Picture:
     def bar(self):
         """Its colours, and their values, from low to high."""
         box, image = self.images[-1]
-        colours = image.reshape(-1, image.shape[-1])[:, :3]
-        if image.shape[0] == 1:
-            return colours, self.scale(box, "bottom")(np.linspace(box[0], box[2], len(colours)))
-        return colours[::-1], self.scale(box, "right")(np.linspace(box[3], box[1], len(colours)))
+        if image.shape[0] < image.shape[1]:
+            colours, side, ends = image[0, :, :3], "bottom", (box[0], box[2])
+        else:
+            colours, side, ends = image[::-1, 0, :3], "right", (box[3], box[1])
+        return colours, self.scale(box, side)(np.linspace(*ends, len(colours)))
 
     def field(self):
         """x, y and the value that each pixel's colour stands for: NaN where it has none."""

@@ -24,6 +24,12 @@ static Label scientific(double value, const char *digits, int exponent) {
     return raised(label_of("%s%s\u00d710", value < 0 ? MINUS : "", digits), exponent);
 }
 
+Label title_label(const char *name) {
+    Label label = label_of("%s", name);
+    label.italic = strlen(name) == 1;
+    return label;
+}
+
 Label number_label(double value) {
     char digits[32];
     snprintf(digits, sizeof digits, "%g", fabs(value));
@@ -141,7 +147,6 @@ void axis_draw(Canvas *canvas, const Axis *axis, const Box *box) {
     }
     const int d = level ? 0 : 1;
     locate(axis, box, (box->low[d] + box->high[d]) / 2, axis_depth(axis) - FONT_SIZE / 2., a);
-    const bool is_letter = strlen(axis->title.text) == 1;
-    canvas_label(canvas, a[0], a[1], level || is_letter ? ALIGN_MIDDLE : ALIGN_UPRIGHT,
+    canvas_label(canvas, a[0], a[1], level || axis->title.italic ? ALIGN_MIDDLE : ALIGN_UPRIGHT,
                  &axis->title);
 }

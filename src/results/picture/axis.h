@@ -25,6 +25,9 @@ typedef struct {
 // Whether two values differ by no more than rounding errors that a solver may gather.
 bool is_constant(double low, double high);
 
+// A name of one letter is a symbol, and stands in italics.
+Label title_label(const char *name);
+
 // Six digits, with a true minus sign and power of ten.
 Label number_label(double value);
 

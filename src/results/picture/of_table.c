@@ -44,9 +44,7 @@ static void set_range(Axis *axis, double low, double high, double margin) {
 
 static Label title_of(const Table *table, int column) {
     const char *name = table->name[column];
-    Label label = label_of("%s", !strcmp(name, "cp") ? "Cp" : !strcmp(name, "cf") ? "Cf" : name);
-    label.italic = strlen(name) == 1;
-    return label;
+    return title_label(!strcmp(name, "cp") ? "Cp" : !strcmp(name, "cf") ? "Cf" : name);
 }
 
 static Axis abscissa_of(const Chart *chart, const PictureOptions *options) {

@@ -93,7 +93,7 @@ void bar_lay_out(Bar *bar, const Scale *scale, const Figure *figure, const char 
     bar->axis = (Axis){.from = scale->range[0],
                        .to = scale->range[1],
                        .side = is_under ? SIDE_BOTTOM : SIDE_RIGHT,
-                       .title = label_of("%s", title)};
+                       .title = title_label(title)};
     if (is_under) {
         const double top = figure_bottom(figure) + PAGE_MARGIN;
         const double inset = round(box_size(plot, 0) / 8);
@@ -122,9 +122,12 @@ static void draw_tip(Canvas *canvas, const Box *box, int along, int end, Colour 
 
 void bar_draw(Canvas *canvas, const Bar *bar, const Scale *scale) {
     const int along = bar->axis.side != SIDE_BOTTOM;
-    Colour pixel[SHADES];
-    for (int k = 0; k < SHADES; k++) pixel[k] = scale->shade[along ? SHADES - 1 - k : k];
-    canvas_image(canvas, &bar->box, &(Image){{along ? 1 : SHADES, along ? SHADES : 1}, pixel});
+    // At its full width: some viewers blur an image that is one pixel wide.
+    Colour pixel[SHADES * BAR_WIDTH];
+    for (int k = 0; k < COUNT(pixel); k++)
+        pixel[k] = scale->shade[along ? SHADES - 1 - k / BAR_WIDTH : k % SHADES];
+    canvas_image(canvas, &bar->box,
+                 &(Image){{along ? BAR_WIDTH : SHADES, along ? SHADES : BAR_WIDTH}, pixel});
     for (int end = 0; end < 2; end++)
         if (scale->exceeded[end])
             draw_tip(canvas, &bar->box, along, end, scale->shade[end ? SHADES - 1 : 0]);

@@ -37,8 +37,7 @@ void figure_lay_out(Figure *figure, const View *view, const char *heading) {
         figure->axis[d] = (Axis){.from = view->window.low[d],
                                  .to = view->window.high[d],
                                  .side = d ? SIDE_LEFT : SIDE_BOTTOM,
-                                 .title = label_of(d ? "y" : "x")};
-        figure->axis[d].title.italic = true;
+                                 .title = title_label(d ? "y" : "x")};
         axis_choose_ticks(&figure->axis[d], view->size[d]);
     }
     const double overhang = ceil(figure->axis[0].widest / 2);
