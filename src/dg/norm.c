@@ -46,7 +46,7 @@ double scaled_norm(const Operator *op, const double *r, const double *size) {
         const Group *group = batch->group;
         const Element *e = group->element;
         gather_own(op, batch, r);
-        map_apply(&e->interpolate, group->work.own, group->work.point_u, group->work.spare);
+        own_at_points(group);
         Lanes squares = {0};
         for (int q = 0; q < e->points; q++) {
             const Lanes measure =

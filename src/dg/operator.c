@@ -88,15 +88,15 @@ void operator_apply_mass(Operator *op, const double *v, double *moments) {
         const Element *e = group->element;
         const Work *work = &group->work;
         gather_own(op, batch, v);
-        map_apply(&e->interpolate, work->own, work->point_u, work->spare);
+        own_at_points(group);
         for (int q = 0; q < e->points; q++)
             for (int c = 0; c < op->nc; c++) {
                 const Lanes value = work->point_u[c * e->points + q];
                 work->source[q * op->nc + c] =
                     is_affine(group) ? value : value * batch->geometry[group->at.det + q];
             }
-        memset(work->sums, 0, sizeof(Lanes) * e->sums * op->nc);
-        map_apply(&e->integrate_source, work->source, work->sums, NULL);
+        memset(work->sums, 0, sizeof(Lanes) * e->nodes * op->nc);
+        map_apply(&e->integrate_source, work->source, work->sums, e->spare);
         lanes_scatter(batch_finish(batch, work->sums, true), batch->at, e->nodes * op->nc, moments);
     }
 }

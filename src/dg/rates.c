@@ -23,7 +23,7 @@ static void edge_speeds(const Operator *op, const Batch *batch, double t, Lanes 
     const dg2d_app *app = &op->problem->app;
     const Element *e = batch->group->element;
     const Work *work = &batch->group->work;
-    map_apply(&e->trace, work->own, work->edge_u, NULL);
+    own_at_edges(batch->group);
     const dg2d_points at = edge_arguments(op, batch, t);
     app->speed(&at, (double *)work->edge_flux);
     for (int edge = 0; edge < e->edges; edge++)
@@ -80,10 +80,10 @@ static void stiffness(const Operator *op, const Batch *batch, double t, Lanes *d
     const Element *e = batch->group->element;
     const Work *work = &batch->group->work;
     dg2d_points at = cell_arguments(op, batch, t);
-    map_apply(&e->interpolate, work->own, work->point_u, work->spare);
+    own_at_points(batch->group);
     if (app->fvisv) {
-        map_apply(&e->gradient, work->own, work->gradient, NULL);
-        gradient_at_points(batch);
+        for (int k = 0; k < op->nc * e->edge_points; k++) work->jump[k] = (Lanes){0};
+        lifted_gradients(batch);
         at.q = (double *)work->point_q;
         const Lanes unit = batch->geometry[batch->group->at.inverse_height];
         for (size_t d = 0, size = (size_t)op->nc * e->points; d < 2; d++)
@@ -107,10 +107,8 @@ static Lanes skewness(const Batch *batch) {
     const size_t count = is_affine(group) ? 1 : group->element->points;
     Lanes most = {0};
     for (size_t q = 0; q < count; q++) {
-        const Lanes *metric = batch->geometry + group->at.metric + q;
-        const Lanes inverse = batch->geometry[group->at.inverse_det + q];
-        const Lanes dot = metric[0] * metric[2 * count] + metric[count] * metric[3 * count];
-        most = lanes_max(most, lanes_abs(is_affine(group) ? dot : dot * inverse * inverse));
+        const Lanes *metric = batch->geometry + group->at.gradient_metric + 4 * q;
+        most = lanes_max(most, lanes_abs(metric[0] * metric[2] + metric[1] * metric[3]));
     }
     return 3 * most;
 }

@@ -16,13 +16,11 @@ typedef struct {
 
 static int nonpositive_variable(const Operator *op, Batch *batch, int lane, double t) {
     const dg2d_app *app = &op->problem->app;
-    const Element *e = batch->group->element;
-    const Work *work = &batch->group->work;
-    Lanes *variables = work->flux;
+    Lanes *variables = batch->group->work.source;
     for (int on_edges = 0; on_edges < 2; on_edges++) {
         const dg2d_points at = (on_edges ? edge_arguments : cell_arguments)(op, batch, t);
         const int n = at.n / LANES;
-        map_apply(on_edges ? &e->trace : &e->interpolate, work->own, (Lanes *)at.u, work->spare);
+        (on_edges ? own_at_edges : own_at_points)(batch->group);
         app_to_variables(app, &at, (double *)variables);
         for (int k = 0; k < names_count(app->positive); k++) {
             const int variable = names_find(app_variables(app), app->positive[k]);
@@ -58,30 +56,43 @@ static void note_breakdown(Sweep *sweep, Batch *batch, int index, Lanes squares)
     }
 }
 
+// Which of a stage's terms there are: each combination that a scheme has gets a loop of its own.
+enum { KEEPS = 1, SUMS = 2, ADDS_SUM = 4 };
+
+DG2D_INLINE void combine_with(int terms, const Stage *stage, const Lanes *in, Lanes *restrict sum,
+                              Lanes *restrict rate, size_t size) {
+    const double keep = stage->keep, of_in = stage->of_in, of_rate = stage->of_rate;
+#pragma GCC unroll 8
+    for (size_t k = 0; k < size; k++) {
+        const Lanes total = terms & KEEPS ? keep * sum[k] + rate[k] : rate[k];
+        if (terms & SUMS) sum[k] = total;
+        rate[k] = of_rate * (terms & ADDS_SUM ? total : rate[k]) + of_in * in[k];
+    }
+}
+
 // Overwrites the rate with the stage's result, and returns each cell's sum of its squares.
 static Lanes combine(const Batch *batch, const Stage *stage, Lanes *rate, int size) {
     const Work *work = &batch->group->work;
-    const double keep = stage->keep, gain = stage->gain, of_sum = stage->of_sum;
-    const double of_in = stage->of_in, of_rate = stage->of_rate, of_base = stage->of_base;
-    const Lanes *in = work->own;
-    Lanes *sum = batch->sum;
-    if (gain == 0)
-        for (int k = 0; k < size; k++) rate[k] = of_in * in[k] + of_rate * rate[k];
+    if (!batch->sum)
+        combine_with(0, stage, work->own, NULL, rate, size);
+    else if (stage->keep == 0)
+        combine_with(SUMS, stage, work->own, batch->sum, rate, size);
+    else if (stage->adds_sum)
+        combine_with(KEEPS | SUMS | ADDS_SUM, stage, work->own, batch->sum, rate, size);
     else
-        for (int k = 0; k < size; k++) {
-            const Lanes total = keep == 0 ? gain * rate[k] : keep * sum[k] + gain * rate[k];
-            sum[k] = total;
-            rate[k] = of_in * in[k] + of_rate * rate[k] + of_sum * total;
-        }
-    if (of_base != 0) {
-        Lanes *base = work->gradient;
+        combine_with(KEEPS | SUMS, stage, work->own, batch->sum, rate, size);
+    if (stage->of_base != 0) {
+        const double of_base = stage->of_base;
+        Lanes *base = work->edge_out;
         lanes_gather(stage->base, batch->at, size, base);
         for (int k = 0; k < size; k++) rate[k] += of_base * base[k];
     }
-    Lanes even = {0}, odd = rate[0] * rate[0];
-    for (int k = size % 2; k < size; k += 2)
-        even += rate[k] * rate[k], odd += rate[k + 1] * rate[k + 1];
-    return even + odd;
+    Lanes squares[CHUNK] = {0};
+    int k = 0;
+    for (; k + CHUNK <= size; k += CHUNK)
+        for (int i = 0; i < CHUNK; i++) squares[i] += rate[k + i] * rate[k + i];
+    for (; k < size; k++) squares[0] += rate[k] * rate[k];
+    return squares[0] + squares[1] + (squares[2] + squares[3]);
 }
 
 static void conclude(Sweep *sweep, Batch *batch, int index, Lanes *sums) {

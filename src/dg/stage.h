@@ -5,7 +5,7 @@
 
 // With r = R(in, t) / mass, and a running sum that the operator keeps:
 //
-//     sum = keep sum + gain r,    out = of_base base + of_in in + of_rate r + of_sum sum.
+//     sum = keep sum + r,    out = of_base base + of_in in + of_rate (sum if adds_sum, else r).
 //
 // All arrays have the operator's state size. A stage's `out` is the next one's `in`, and is
 // neither its own `in` nor any stage's `base`.
@@ -13,8 +13,8 @@ typedef struct {
     double t;
     double *in, *out;
     const double *base;
-    double keep, gain; // gain = 0 leaves the sum out
-    double of_base, of_in, of_rate, of_sum;
+    double keep, of_base, of_in, of_rate;
+    bool adds_sum;
 } Stage;
 
 // The first place where a stage gave a value that is not finite.

@@ -7,9 +7,6 @@
 
 #include "master/dense.h"
 
-static const int CORNERS[SHAPES][MAX_EDGES][2] = {{{0, 0}, {1, 0}, {0, 1}},
-                                                  {{0, 0}, {1, 0}, {1, 1}, {0, 1}}};
-
 enum { MAX_TRIANGLE_NODES = (MAX_ORDER + 1) * (MAX_ORDER + 2) / 2 };
 
 // Filled once: Lobatto points, and the nodal basis on the Lobatto triangle in terms of its modes.
@@ -17,26 +14,16 @@ static double lobatto[MAX_ORDER + 1][MAX_EDGE_NODES];
 static double modes_to_nodes[MAX_ORDER + 1][MAX_TRIANGLE_NODES * MAX_TRIANGLE_NODES];
 static pthread_once_t lobatto_once = PTHREAD_ONCE_INIT, triangle_once = PTHREAD_ONCE_INIT;
 
-int corner_node(dg2d_shape shape, int order, int corner) {
-    const int *at = CORNERS[shape][corner];
-    return lattice_node(shape, order, order * at[0], order * at[1]);
-}
-
-int edge_node(dg2d_shape shape, int order, int edge, int k) {
-    const int *a = CORNERS[shape][edge_corner(shape, edge, 0)];
-    const int *b = CORNERS[shape][edge_corner(shape, edge, 1)];
-    return lattice_node(shape, order, (order - k) * a[0] + k * b[0], (order - k) * a[1] + k * b[1]);
-}
-
 void edge_tangent(dg2d_shape shape, int edge, double tangent[2]) {
     for (int d = 0; d < 2; d++)
-        tangent[d] = CORNERS[shape][edge_corner(shape, edge, 1)][d] -
-                     CORNERS[shape][edge_corner(shape, edge, 0)][d];
+        tangent[d] = REFERENCE_CORNERS[shape][edge_corner(shape, edge, 1)][d] -
+                     REFERENCE_CORNERS[shape][edge_corner(shape, edge, 0)][d];
 }
 
 void edge_point(dg2d_shape shape, int edge, double s, double xi[2]) {
     edge_tangent(shape, edge, xi);
-    for (int d = 0; d < 2; d++) xi[d] = CORNERS[shape][edge_corner(shape, edge, 0)][d] + s * xi[d];
+    for (int d = 0; d < 2; d++)
+        xi[d] = REFERENCE_CORNERS[shape][edge_corner(shape, edge, 0)][d] + s * xi[d];
 }
 
 // Jacobi polynomials P^(alpha,0) of degrees 0 .. order, as homogeneous polynomials t^n P_n(x/t),

@@ -37,8 +37,20 @@ static inline int lattice_node(dg2d_shape shape, int order, int i, int j) {
     return j * (order + 1) + i - (shape == DG2D_TRIANGLE ? j * (j - 1) / 2 : 0);
 }
 
-int corner_node(dg2d_shape shape, int order, int corner);
-int edge_node(dg2d_shape shape, int order, int edge, int k); // k = 0 .. order along the edge
+static const int REFERENCE_CORNERS[SHAPES][MAX_EDGES][2] = {{{0, 0}, {1, 0}, {0, 1}},
+                                                            {{0, 0}, {1, 0}, {1, 1}, {0, 1}}};
+
+static inline int corner_node(dg2d_shape shape, int order, int corner) {
+    const int *at = REFERENCE_CORNERS[shape][corner];
+    return lattice_node(shape, order, order * at[0], order * at[1]);
+}
+
+// k = 0 .. order along the edge.
+static inline int edge_node(dg2d_shape shape, int order, int edge, int k) {
+    const int *a = REFERENCE_CORNERS[shape][edge_corner(shape, edge, 0)];
+    const int *b = REFERENCE_CORNERS[shape][edge_corner(shape, edge, 1)];
+    return lattice_node(shape, order, (order - k) * a[0] + k * b[0], (order - k) * a[1] + k * b[1]);
+}
 
 // The point at s in [0, 1] along an edge, and d(point)/ds.
 void edge_point(dg2d_shape shape, int edge, double s, double xi[2]);

@@ -1,6 +1,7 @@
 #include "master/rule.h"
 
 #include <petscdt.h>
+#include <stdbool.h>
 
 #include "base/runtime.h"
 
@@ -31,8 +32,10 @@ int product_rule(Pool *pool, dg2d_shape shape, int degree, Rule *rule) {
     TRY(allocate(pool, n * n, rule));
     for (int j = 0; j < n; j++)
         for (int i = 0; i < n; i++) {
-            double width = shape == DG2D_TRIANGLE ? 1 - s[j] : 1;
-            rule->point[j * n + i][0] = s[i] * width, rule->point[j * n + i][1] = s[j];
+            const bool collapsed = shape == DG2D_TRIANGLE;
+            const double width = collapsed ? s[j] : 1;
+            rule->point[j * n + i][0] = s[i] * width;
+            rule->point[j * n + i][1] = collapsed ? s[n - 1 - i] * width : s[j];
             rule->weight[j * n + i] = w[i] * w[j] * width;
         }
     return DG2D_OK;

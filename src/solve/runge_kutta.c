@@ -1,7 +1,7 @@
 #include "solve/runge_kutta.h"
 
 #define LOW_STORAGE(a, b, c)                                                                       \
-    { .t = (c), .keep = (a), .gain = 1, .of_in = 1, .of_sum = (b) }
+    { .t = (c), .keep = (a), .of_in = 1, .of_rate = (b), .adds_sum = true }
 
 // Carpenter and Kennedy (1994), their third solution.
 static const RungeKutta LSRK4 = {
@@ -23,10 +23,10 @@ static const RungeKutta RK4 = {
     .uses_sum = true,
     .uses_base = true,
     .limit = 2.785,
-    .stage = {{.t = 0, .gain = 1. / 6, .of_in = 1, .of_rate = 0.5},
-              {.t = 0.5, .keep = 1, .gain = 1. / 3, .of_base = 1, .of_rate = 0.5},
-              {.t = 0.5, .keep = 1, .gain = 1. / 3, .of_base = 1, .of_rate = 1},
-              {.t = 1, .keep = 1, .gain = 1. / 6, .of_base = 1, .of_sum = 1}}};
+    .stage = {{.t = 0, .of_in = 1, .of_rate = 0.5},
+              {.t = 0.5, .keep = 0.5, .of_base = 1, .of_rate = 0.5},
+              {.t = 0.5, .keep = 1, .of_base = 1, .of_rate = 1},
+              {.t = 1, .keep = 2, .of_base = 1, .of_rate = 1. / 6, .adds_sum = true}}};
 
 // Shu and Osher (1988). The last two weights add up to exactly 1, or mass would drift.
 static const RungeKutta SSPRK3 = {
@@ -46,7 +46,7 @@ double *runge_kutta_stages(const RungeKutta *scheme, double t, double dt, double
     for (int k = 0; k < scheme->stages; k++) {
         stage[k] = scheme->stage[k];
         stage[k].t = t + dt * stage[k].t;
-        stage[k].gain *= dt, stage[k].of_rate *= dt;
+        stage[k].of_rate *= dt;
         stage[k].base = u, stage[k].in = k ? stage[k - 1].out : u, stage[k].out = other[k % 2];
     }
     return stage[scheme->stages - 1].out;

@@ -29,7 +29,7 @@ static int allocate_arrays(Operator *op) {
         const Element *e = group->element;
         const size_t outer = (size_t)e->edges * e->edge_nodes,
                      halves = viscous ? e->edge_points : 0;
-        const size_t sums = viscous ? e->sums * op->nc : 0;
+        const size_t sums = viscous ? e->nodes * op->nc : 0;
         Offsets *offsets;
         Lanes *geometry, *partial;
         NEW(&op->pool, offsets, (outer + halves) * group->batches);

@@ -1,44 +1,72 @@
-// A reference cell with its rules, and the linear maps of the residual on it.
+// A reference cell with its rules, and the linear algebra of the residual on it.
+//
+// Nodal values are [node][component]; values for callbacks are [component][point].
 #pragma once
 
 #include "dg/kernel/linear_map.h"
 #include "master/rule.h"
 
+typedef struct Element Element;
+
+// What to build. The gradient on an edge has `penalty` times that edge's lifting added to the
+// plain gradient, or with `ldg` to the fully lifted one.
 typedef struct {
+    dg2d_shape shape;
+    int order, nc;
+    int degree, edge_degree;
+    bool collocated; // a quad's sums are at its Gauss points, not at its nodes
+    bool ldg;
+    double penalty;
+} ElementSpec;
+
+// A batch's geometry. With `varies` = 0 there is one metric in all, and one scale for each edge.
+typedef struct {
+    const Lanes *metric; // [point][4]: dxi/dx, dxi/dy, deta/dx, deta/dy
+    const Lanes *scale;  // [edge point]
+    size_t varies;
+} Mapping;
+
+// The hot loops, compiled for each shape and order so that a cell's nodes stay in registers.
+typedef struct {
+    void (*interpolate)(const Element *e, const Lanes *nodal, Lanes *at_points);
+    // `outer` is [edge][edge node][component]. Either input may be NULL.
+    void (*trace)(const Element *e, const Lanes *nodal, const Lanes *outer, Lanes *at_edges,
+                  Lanes *outer_at_edges);
+    // The weak divergence, over the reference mass matrix.
+    void (*integrate)(const Element *e, const Mapping *mapping, const Lanes *flux,
+                      const Lanes *edge_flux, Lanes *sums);
+    // Adds what comes in through the edges, inflow[edge point][component], times a factor.
+    void (*integrate_inflow)(const Element *e, const Lanes *inflow, const Lanes *factor,
+                             Lanes *sums);
+    // Lifted gradients, from jump[edge point][component]. The metric goes on over the edge points.
+    void (*differentiate)(const Element *e, const Mapping *mapping, const Lanes *nodal,
+                          const Lanes *jump, Lanes *at_points, Lanes *at_edges);
+} Kernels;
+
+struct Element {
+    ElementSpec spec;
     dg2d_shape shape;
     int order, nc, edges;
     int nodes, edge_nodes;       // in the cell, and on one edge
     int points, per_edge;        // of the cell's rule, and of one edge's
     int edge_points;             // of all edges, each counterclockwise
-    int sums;                    // the integrals of a residual before `finish`
-    int flux_points;             // the length of `integrate`'s input, its own room included
-    int spare_points;            // the most that any map needs in between
     double (*xi)[2];             // [points + edge_points]
     double *weight;              // likewise
     double normal[MAX_EDGES][2]; // outward, and as long as the edge
     double *reference_mass;      // [nodes][nodes]
+    double *edge_basis;          // [per_edge][edge_nodes]
 
-    // Callbacks' layout is [component][point]; all else is [point][component].
-    LinearMap interpolate; // nodes to points, for callbacks
-    LinearMap trace;       // nodes to edge points, for callbacks
-    LinearMap trace_outer; // [edge][edge node] to edge points, for callbacks
+    const Kernels *kernels;
+    const void *tables; // the shape's own
+    Lanes *spare;       // for maps of more than one product
 
-    // The input is the xi flux at the points, the eta flux, then the flux out of the edge points.
-    LinearMap integrate;        // to sums
-    LinearMap integrate_edges;  // adds the edges' part alone
-    LinearMap integrate_source; // adds values at the points
+    LinearMap integrate_source; // adds [point][component] to sums
     LinearMap finish[2];        // sums to nodal values, and to moments; no product is the identity
+    LinearMap edge_moments;     // [edge point][component] to [edge][edge node][component]
+};
 
-    LinearMap gradient;     // nodes to [xi, eta][node]
-    LinearMap lift;         // adds to that the lifting of jumps at edge points
-    LinearMap lift_on_edge; // each edge's own lifting at its points, for callbacks
-    LinearMap edge_moments; // edge points to [edge][edge node]
-} Element;
+int element_create(Pool *pool, const ElementSpec *spec, Element **element);
 
-int element_create(Pool *pool, dg2d_shape shape, int order, int nc, int degree, int edge_degree,
-                   Element **element);
-
-// For element_create: each shape's own maps and sizes. `lifting` is [nodes][edge_points]: the
-// inverse mass matrix times the weighted basis.
-int triangle_maps(Pool *pool, Element *element, const double *lifting);
-int quad_maps(Pool *pool, Element *element);
+// For element_create. The rule may be put in another order.
+int triangle_complete(Pool *pool, Element *element);
+int quad_complete(Pool *pool, Element *element);

@@ -5,31 +5,31 @@
 
 // Which side of an edge is which in LDG: a direction that no ordinary mesh is aligned with.
 static const double SWITCH_DIRECTION[2] = {0.8253356149096783, 0.5646424733950354};
-static const double LDG_INTERIOR_PENALTY = 0.25;
 
 // The adjugate of the Jacobian at point i, times a factor.
-static void put_metric(const Sampler *s, int i, double factor, Lanes *metric, size_t stride,
-                       int lane) {
+static void put_metric(const Sampler *s, int i, double factor, Lanes *metrics, int lane) {
     const double *j = s->jacobian + i;
     const size_t n = s->n;
-    metric[0][lane] = factor * j[3 * n], metric[stride][lane] = -factor * j[n];
-    metric[2 * stride][lane] = -factor * j[2 * n], metric[3 * stride][lane] = factor * j[0];
+    Lanes *metric = metrics + (size_t)4 * i;
+    metric[0][lane] = factor * j[3 * n], metric[1][lane] = -factor * j[n];
+    metric[2][lane] = -factor * j[2 * n], metric[3][lane] = factor * j[0];
 }
 
-static void put_cell(const Batch *batch, int lane, const Sampler *s) {
+static void put_cell(const Operator *op, const Batch *batch, int lane, const Sampler *s) {
     const Group *group = batch->group;
-    const int count = is_affine(group) ? 1 : group->element->points;
+    const bool affine = is_affine(group);
     Lanes *geometry = batch->geometry;
-    for (int i = 0; i < count; i++) {
+    for (int i = 0; i < (affine ? 1 : group->element->points); i++) {
         const double inverse = 1 / s->det[i];
-        put_metric(s, i, is_affine(group) ? inverse : 1, geometry + group->at.metric + i, count,
-                   lane);
+        put_metric(s, i, affine ? inverse : 1, geometry + group->at.metric, lane);
         geometry[group->at.det + i][lane] = s->det[i];
         geometry[group->at.inverse_det + i][lane] = inverse;
     }
+    for (int i = 0; i < s->n && !affine && op->passes == 2; i++)
+        put_metric(s, i, 1 / s->det[i], geometry + group->at.gradient_metric, lane);
 }
 
-static void put_edge(const Operator *op, const Batch *batch, int lane, int edge, const Sampler *s) {
+static void put_edge(const Batch *batch, int lane, int edge, const Sampler *s) {
     const Group *group = batch->group;
     const Element *e = group->element;
     const bool affine = is_affine(group);
@@ -47,8 +47,6 @@ static void put_edge(const Operator *op, const Batch *batch, int lane, int edge,
         geometry[group->at.normal + count + k][lane] = -tx / length;
         geometry[group->at.scale + k][lane] = affine ? length / s->det[i] : length;
         most = fmax(most, length / s->det[i]);
-        if (!affine && op->passes == 2)
-            put_metric(s, i, 1 / s->det[i], geometry + group->at.edge_metric + k, count, lane);
     }
     geometry[group->at.inverse_height + edge][lane] = most;
 }
@@ -65,18 +63,13 @@ static bool gives_flux(const Part *part, const Cell *cell, int edge) {
     return (to[1] - from[1]) * SWITCH_DIRECTION[0] > (to[0] - from[0]) * SWITCH_DIRECTION[1];
 }
 
-// The penalty multiplies the edge's own lifting. BR2 is coercive if it is the number of edges.
-static void put_viscous_weights(const Operator *op, const Batch *batch, int lane, int edge) {
+static void put_share(const Operator *op, const Batch *batch, int lane, int edge) {
     const Part *part = op->space->part;
     const Cell *cell = &part->cell[batch->cell[lane]];
-    const bool boundary = cell->link[edge].cell < 0;
-    double share = boundary ? 1 : 0.5, penalty = shape_edges(cell->shape);
-    if (op->problem->viscous == VISCOUS_LDG) {
-        share = boundary || gives_flux(part, cell, edge);
-        penalty = boundary ? 1 : LDG_INTERIOR_PENALTY;
-    }
+    double share = 1;
+    if (cell->link[edge].cell >= 0)
+        share = op->problem->viscous == VISCOUS_LDG ? gives_flux(part, cell, edge) : 0.5;
     batch->geometry[batch->group->at.share + edge][lane] = share;
-    batch->geometry[batch->group->at.penalty + edge][lane] = penalty;
 }
 
 static int put_correction(const Batch *batch, int lane, Sampler *exact) {
@@ -101,10 +94,10 @@ static int group_geometry(const Operator *op, const Group *group) {
     for (const Batch *batch = op->batch; batch < op->batch + op->batches; batch++)
         for (int lane = 0; lane < LANES && batch->group == group; lane++) {
             sampler_place(s, batch->cell[lane]);
-            put_cell(batch, lane, s);
+            put_cell(op, batch, lane, s);
             for (int edge = 0; edge < e->edges; edge++) {
-                put_edge(op, batch, lane, edge, s);
-                if (op->passes == 2) put_viscous_weights(op, batch, lane, edge);
+                put_edge(batch, lane, edge, s);
+                if (op->passes == 2) put_share(op, batch, lane, edge);
             }
             if (exact) TRY(put_correction(batch, lane, exact));
         }

@@ -22,55 +22,29 @@ static GeometryLayout geometry_layout(const Operator *op, const Group *group) {
     at.inverse_det = take(&at.size, inside);
     at.det = take(&at.size, inside);
     at.share = take(&at.size, viscous ? e->edges : 0);
-    at.penalty = take(&at.size, viscous ? e->edges : 0);
     at.inverse_height = affine ? at.scale : take(&at.size, e->edges);
-    at.edge_metric = affine ? at.metric : take(&at.size, viscous ? 4 * around : 0);
+    at.gradient_metric = affine ? at.metric : take(&at.size, viscous ? 4 * (inside + around) : 0);
     return at;
 }
 
+// Slots of equal size, each of which serves one array after another.
 static int work_create(Operator *op, Group *group) {
     const Element *e = group->element;
-    const int nc = op->nc, inside = nc * e->points, around = nc * e->edge_points;
-    const int outer = nc * e->edges * e->edge_nodes + OVERRUN;
-    int used = 0;
-    const int own = take(&used, nc * e->nodes + OVERRUN);
-    const int flux = take(&used, larger(nc * e->flux_points + OVERRUN, outer));
-    const int spare = take(&used, nc * e->spare_points);
-
-    int on_edges = used, in_cell = used, at_last = used;
-    const int edge_u = take(&on_edges, around), edge_out = take(&on_edges, around);
-    const int normal = take(&on_edges, 2 * e->edge_points), edge_flux = take(&on_edges, around);
-    const int edge_q = take(&on_edges, 2 * around), jump = take(&on_edges, around);
-    const int lifted = take(&on_edges, around);
-    const int point_u = take(&in_cell, inside), point_flux = take(&in_cell, 2 * inside);
-    const int point_q = take(&in_cell, 2 * inside), point_viscous = take(&in_cell, 2 * inside);
-    const int sums = take(&at_last, nc * e->sums), nodal = take(&at_last, nc * e->nodes);
-
-    used = larger(on_edges, larger(in_cell, at_last));
-    const int gradient = take(&used, 2 * nc * e->nodes), half = take(&used, around);
-    const int source = take(&used, inside);
+    const size_t slot = op->nc * larger(e->points, e->edge_points) + OVERRUN;
     Lanes *room;
-    NEW(&op->pool, room, used);
-    group->work = (Work){.own = room + own,
-                         .outer = room + flux,
-                         .flux = room + flux,
-                         .source = room + source,
-                         .sums = room + sums,
-                         .nodal = room + nodal,
-                         .gradient = room + gradient,
-                         .half = room + half,
-                         .spare = room + spare,
-                         .edge_u = room + edge_u,
-                         .edge_out = room + edge_out,
-                         .normal = room + normal,
-                         .edge_flux = room + edge_flux,
-                         .edge_q = room + edge_q,
-                         .jump = room + jump,
-                         .lifted = room + lifted,
-                         .point_u = room + point_u,
-                         .point_flux = room + point_flux,
-                         .point_q = room + point_q,
-                         .point_viscous = room + point_viscous};
+    NEW(&op->pool, room, 13 * slot + (size_t)2 * e->edge_points);
+    Work *w = &group->work;
+    w->own = room;
+    w->outer = w->edge_flux = w->corrected = room + slot;
+    w->edge_u = w->point_flux = w->nodal = room + 2 * slot;
+    w->edge_out = room + 3 * slot;
+    w->normal = w->point_u = w->sums = room + 4 * slot;
+    Lanes *viscous = w->normal + larger((int)slot, 2 * e->edge_points);
+    w->jump = w->edge_viscous = viscous;
+    w->half = viscous + slot;
+    w->edge_q = w->point_viscous = viscous + 2 * slot;
+    w->point_q = viscous + 4 * slot;
+    w->source = viscous + 6 * slot;
     return DG2D_OK;
 }
 
@@ -104,9 +78,17 @@ int groups_create(Operator *op) {
         if (!cells[k]) continue;
         group->form = k % FORMS;
         group->batches = (cells[k] + LANES - 1) / LANES;
-        TRY(element_create(&op->pool, k / FORMS, order, op->nc,
-                           degree + (group->form == CELL_CURVED ? bend : 0), edge_degree,
-                           &group->element));
+        const bool ldg = op->problem->viscous == VISCOUS_LDG;
+        // BR2 is coercive if its penalty is the number of edges; LDG needs only some.
+        const ElementSpec spec = {.shape = k / FORMS,
+                                  .order = order,
+                                  .nc = op->nc,
+                                  .degree = degree + (group->form == CELL_CURVED ? bend : 0),
+                                  .edge_degree = edge_degree,
+                                  .collocated = group->form == CELL_BILINEAR,
+                                  .ldg = ldg,
+                                  .penalty = ldg ? 0.25 : shape_edges(k / FORMS)};
+        TRY(element_create(&op->pool, &spec, &group->element));
         const Element *e = group->element;
         group->at = geometry_layout(op, group);
         TRY(work_create(op, group));

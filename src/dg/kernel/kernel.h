@@ -16,8 +16,8 @@ typedef struct {
     int normal, scale;    // [2] and [1] on the edges; scale is length per reference length
     int det, inverse_det; // the Jacobian
     int inverse_height;   // [edge]: the most length per area, over those of the reference cell
-    int share, penalty;   // [edge], if viscous: this side's part of the edge's terms
-    int edge_metric;      // [4] on the edges, if viscous: not times the Jacobian
+    int share;            // [edge], if viscous: this side's part of the edge's terms
+    int gradient_metric;  // [4], if viscous: not times the Jacobian, and on the edges too
     int correction;       // [nodes][nodes], if curved: inverse mass times the reference's
     int size;
 } GeometryLayout;
@@ -25,11 +25,11 @@ typedef struct {
 // Room for one batch. What is needed on the edges alone shares memory with what is needed inside
 // the cell alone, so that it all stays in the first cache.
 typedef struct {
-    Lanes *own, *outer;                  // gathered nodes
-    Lanes *flux, *source, *sums, *nodal; // see Element
-    Lanes *gradient, *half, *spare;      // half: this side's share of the viscous edge flux
-    Lanes *edge_u, *edge_out, *normal, *edge_flux, *edge_q, *jump, *lifted;
-    Lanes *point_u, *point_flux, *point_q, *point_viscous;
+    Lanes *own, *outer; // gathered nodes
+    Lanes *edge_u, *edge_out, *normal, *edge_flux, *edge_q;
+    Lanes *jump, *edge_viscous, *half; // half: this side's share of the viscous edge flux
+    Lanes *point_u, *point_flux, *point_q, *point_viscous, *source;
+    Lanes *sums, *nodal, *corrected; // on the way to the result
 } Work;
 
 // The cells of one shape and form.
@@ -169,6 +169,15 @@ void batch_residual(const Operator *op, Batch *batch, double t, const Lanes *out
 // The second pass.
 void batch_add_outer_halves(const Operator *op, const Batch *batch, Lanes *sums);
 
+// From work.own to work.point_u, and to work.edge_u.
+static inline void own_at_points(const Group *group) {
+    group->element->kernels->interpolate(group->element, group->work.own, group->work.point_u);
+}
+
+static inline void own_at_edges(const Group *group) {
+    group->element->kernels->trace(group->element, group->work.own, NULL, group->work.edge_u, NULL);
+}
+
 // Turns sums, which it may overwrite, into nodal values or into moments.
 Lanes *batch_finish(const Batch *batch, Lanes *sums, bool moments);
 
@@ -181,8 +190,8 @@ void turn_vectors(const Operator *op, const Batch *batch, int direction, Lanes *
 void viscous_edge_terms(const Operator *op, const Batch *batch, dg2d_points *at);
 void viscous_cell_terms(const Operator *op, const Batch *batch, dg2d_points *at);
 
-// Sets work.point_q from work.gradient.
-void gradient_at_points(const Batch *batch);
+// Sets work.point_q and work.edge_q from work.own and work.jump.
+void lifted_gradients(const Batch *batch);
 
 // The arguments of a boundary's callbacks, with the edge's part of work.edge_u as the state.
 dg2d_points boundary_arguments(const Operator *op, const Batch *batch, BoundaryEdge *edge,

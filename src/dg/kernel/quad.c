@@ -1,6 +1,6 @@
-// The quad's maps, by sum factorisation. Its sums are values at the Gauss points, whose Lagrange
-// polynomials have a diagonal mass matrix and span the test functions.
-#include "dg/kernel/element.h"
+// Builds the quad's tables.
+#include "dg/kernel/quad.h"
+
 #include "master/dense.h"
 
 // Points of a line, with the weights of their rule.
@@ -13,6 +13,7 @@ typedef struct {
     Pool *pool, *scratch;
     Element *element;
     Line nodes, points, edge;
+    Line sums; // the nodes or the points
 } Builder;
 
 static int gauss_line(Pool *pool, int count, Line *line) {
@@ -22,168 +23,99 @@ static int gauss_line(Pool *pool, int count, Line *line) {
     return gauss_rule(count, line->s, line->weight);
 }
 
-// [to's points][from's points]: the Lagrange basis of `from`, or its slope.
-static int basis_matrix(Pool *pool, Line from, Line to, bool slope, double **matrix) {
-    NEW(pool, *matrix, to.count * from.count);
-    for (int q = 0; q < to.count; q++) {
-        double other[from.count], *row = *matrix + (size_t)q * from.count;
-        line_basis(from.count, from.s, to.s[q], slope ? other : row, slope ? row : NULL);
+// [at's points][line's points]: the Lagrange basis of a line, or its slope.
+static int basis_matrix(Pool *pool, Line line, Line at, bool slope, double **matrix) {
+    NEW(pool, *matrix, at.count * line.count);
+    for (int q = 0; q < at.count; q++) {
+        double other[MAX_EDGE_NODES], *row = *matrix + (size_t)q * line.count;
+        line_basis(line.count, line.s, at.s[q], slope ? other : row, slope ? row : NULL);
     }
     return DG2D_OK;
 }
 
-// [tests][rule's points]: integrals against the Lagrange basis of `tests`, or its slope.
-static int moment_matrix(Pool *pool, Line tests, Line rule, bool slope, double **matrix) {
-    double *basis;
-    TRY(basis_matrix(pool, tests, rule, slope, &basis));
-    NEW(pool, *matrix, tests.count * rule.count);
-    for (int i = 0; i < tests.count; i++)
-        for (int q = 0; q < rule.count; q++)
-            (*matrix)[i * rule.count + q] = rule.weight[q] * basis[q * tests.count + i];
+static int weighted_basis(Pool *pool, Line line, Line rule, bool slope, double **matrix) {
+    TRY(basis_matrix(pool, line, rule, slope, matrix));
+    for (int k = 0; k < rule.count * line.count; k++) (*matrix)[k] *= rule.weight[k / line.count];
     return DG2D_OK;
 }
 
-static int inverse_mass(const Builder *b, Line line, double **inverse) {
-    double *basis, *moments;
-    TRY(basis_matrix(b->scratch, line, b->points, false, &basis));
-    TRY(moment_matrix(b->scratch, line, b->points, false, &moments));
-    NEW(b->scratch, *inverse, line.count * line.count);
-    dense_multiply(line.count, b->points.count, line.count, moments, basis, *inverse);
-    return dense_invert(line.count, *inverse);
+// [line's points][other's points]: the integrals of the products of two bases.
+static int mass_matrix(const Builder *b, Line line, Line other, double **mass) {
+    double *left, *right;
+    TRY(weighted_basis(b->scratch, line, b->points, false, &left));
+    TRY(basis_matrix(b->scratch, other, b->points, false, &right));
+    NEW(b->scratch, *mass, line.count * other.count);
+    for (int q = 0; q < b->points.count; q++)
+        for (int k = 0; k < line.count * other.count; k++)
+            (*mass)[k] +=
+                left[q * line.count + k / other.count] * right[q * other.count + k % other.count];
+    return DG2D_OK;
 }
 
-// [line's points][rule's points]: the L2 projection onto the line's polynomials, or that of the
-// weak derivative.
+// [rule's points][line's points]: the L2 projection onto a line's basis, or the weak derivative's.
 static int projection(const Builder *b, Line line, Line rule, bool slope, double **matrix) {
-    double *inverse, *moments;
-    TRY(inverse_mass(b, line, &inverse));
-    TRY(moment_matrix(b->scratch, line, rule, slope, &moments));
-    NEW(b->scratch, *matrix, line.count * rule.count);
-    dense_multiply(line.count, line.count, rule.count, inverse, moments, *matrix);
+    double *inverse, *weighted;
+    TRY(mass_matrix(b, line, line, &inverse));
+    TRY(dense_invert(line.count, inverse));
+    TRY(weighted_basis(b->scratch, line, rule, slope, &weighted));
+    NEW(b->pool, *matrix, rule.count * line.count);
+    dense_multiply(rule.count, line.count, line.count, weighted, inverse, *matrix);
     return DG2D_OK;
 }
 
-// The two ends of a line, as a rule that subtracts what leaves through them.
-static Line outflow_ends(void) {
-    static double s[] = {0, 1}, weight[] = {-1, -1};
-    return (Line){2, s, weight};
+static int edge_lifting(const Builder *b, Line line, EdgeLifting *lifting) {
+    const Line ends = {2, (double[]){0, 1}, (double[]){-1, -1}};
+    TRY(projection(b, line, b->edge, false, &lifting->along));
+    return projection(b, line, ends, false, &lifting->ends);
 }
 
-// The lines in direction d of a square of points that starts at `first`.
-static int *square_lines(const Builder *b, int first, int side, int d) {
-    return index_lattice(b->scratch, first, side, d ? 1 : side, side, d ? side : 1);
+// The same matrix[n][columns] in both directions.
+static int append_tensor(const Builder *b, LinearMap *map, int columns, const double *matrix,
+                         bool add) {
+    const int n = b->nodes.count;
+    TRY(map_append(b->pool, map, b->element->nc,
+                   &(Product){n, columns, columns, matrix,
+                              index_lattice(b->scratch, 0, columns, columns, columns, 1),
+                              index_lattice(b->scratch, 0, columns, n, n, 1), MAP_IN, MAP_SPARE, 0,
+                              false}));
+    return map_append(
+        b->pool, map, b->element->nc,
+        &(Product){n, columns, n, matrix, index_lattice(b->scratch, 0, n, 1, columns, n),
+                   index_lattice(b->scratch, 0, n, 1, n, n), MAP_SPARE, MAP_OUT, 0, add});
 }
 
-// Where line `line` of direction d meets an edge, among edges of `count` points each.
-static int end_point(int count, int d, int line, int end) {
-    static const int EDGE[2][2] = {{3, 1}, {0, 2}};
-    const int edge = EDGE[d][end];
-    return edge * count + (edge < 2 ? line : count - 1 - line);
-}
-
-static int append(const Builder *b, LinearMap *map, Product product) {
-    return map_append(b->pool, map, b->element->nc, &product);
-}
-
-// The same matrix in both directions.
-static int append_tensor(const Builder *b, LinearMap *map, int rows, int columns,
-                         const double *matrix, int points) {
-    Pool *scratch = b->scratch;
-    TRY(append(b, map,
-               (Product){rows, columns, columns, matrix, square_lines(b, 0, columns, 0),
-                         index_lattice(scratch, 0, columns, rows, rows, 1), MAP_IN, MAP_SPARE, 0,
-                         false}));
-    return append(b, map,
-                  (Product){rows, columns, rows, matrix,
-                            index_lattice(scratch, 0, rows, 1, columns, rows),
-                            square_lines(b, 0, rows, 1), MAP_SPARE, MAP_OUT, points, false});
-}
-
-// Projects each edge's values onto the line's points.
-static int append_edge_projection(const Builder *b, LinearMap *map, Line line, int from, int to,
-                                  MapBuffer target) {
-    const int rows = line.count, columns = b->edge.count;
-    double *matrix;
-    TRY(projection(b, line, b->edge, false, &matrix));
-    return append(
-        b, map,
-        (Product){rows, columns, 4, matrix, index_lattice(b->scratch, from, 4, columns, columns, 1),
-                  index_lattice(b->scratch, to, 4, rows, rows, 1), MAP_IN, target, 0, false});
-}
-
-// With `inner` = 0 only the edges count; else it is the number of points on a line.
-static int divergence_map(const Builder *b, LinearMap *map, int inner) {
-    const int m = b->points.count, columns = inner + 2;
-    int edges = 2 * m * m;
-    if (b->edge.count != m) {
-        TRY(append_edge_projection(b, map, b->points, edges, edges + 4 * b->edge.count, MAP_IN));
-        edges += 4 * b->edge.count;
-    }
-    double *volume, *ends, matrix[m * columns];
-    TRY(projection(b, b->points, b->points, true, &volume));
-    TRY(projection(b, b->points, outflow_ends(), false, &ends));
-    for (int d = 0; d < 2; d++) {
-        int from[m * columns];
-        for (int i = 0; i < m; i++)
-            for (int k = 0; k < columns; k++) {
-                matrix[i * columns + k] = k < inner ? volume[i * m + k] : ends[2 * i + k - inner];
-                from[i * columns + k] = k < inner ? d * m * m + (d ? k * m + i : i * m + k)
-                                                  : edges + end_point(m, d, i, k - inner);
-            }
-        TRY(append(b, map,
-                   (Product){m, columns, m, matrix, from, square_lines(b, 0, m, d), MAP_IN, MAP_OUT,
-                             0, d > 0 || inner == 0}));
-    }
-    return DG2D_OK;
-}
-
-static int flux_maps(const Builder *b) {
+static int tensor_maps(const Builder *b, const QuadTables *tables) {
     Element *e = b->element;
     const int n = b->nodes.count, m = b->points.count;
-    double *matrix;
-    TRY(basis_matrix(b->scratch, b->nodes, b->points, false, &matrix));
-    TRY(append_tensor(b, &e->interpolate, m, n, matrix, e->points));
-    TRY(divergence_map(b, &e->integrate, m));
-    TRY(divergence_map(b, &e->integrate_edges, 0));
-    const int *each = index_lattice(b->scratch, 0, e->points, 1, 1, 0);
-    TRY(append(b, &e->integrate_source,
-               (Product){1, 1, e->points, &(double){1}, each, each, MAP_IN, MAP_OUT, 0, true}));
-    TRY(projection(b, b->nodes, b->points, false, &matrix));
-    TRY(append_tensor(b, &e->finish[0], n, m, matrix, 0));
-    TRY(moment_matrix(b->scratch, b->nodes, b->points, false, &matrix));
-    return append_tensor(b, &e->finish[1], n, m, matrix, 0);
+    double source[n * m], *matrix;
+    for (int k = 0; k < n * m; k++) source[k] = tables->test[k % m * n + k / m];
+    TRY(append_tensor(b, &e->integrate_source, m, source, true));
+    TRY(mass_matrix(b, b->nodes, b->sums, &matrix));
+    TRY(append_tensor(b, &e->finish[1], n, matrix, false));
+    if (!e->spec.collocated) return DG2D_OK;
+    TRY(basis_matrix(b->scratch, b->sums, b->nodes, false, &matrix));
+    return append_tensor(b, &e->finish[0], n, matrix, false);
 }
 
-static int gradient_maps(const Builder *b) {
-    Element *e = b->element;
-    const int n = b->nodes.count;
-    double *slope, *ends;
-    TRY(basis_matrix(b->scratch, b->nodes, b->nodes, true, &slope));
-    TRY(projection(b, b->nodes, (Line){2, (double[]){0, 1}, (double[]){-1, 1}}, false, &ends));
-    TRY(append_edge_projection(b, &e->lift, b->nodes, 0, 0, MAP_SPARE));
-    for (int d = 0; d < 2; d++) {
-        const int *to = square_lines(b, d * n * n, n, d);
-        int from[2 * MAX_EDGE_NODES];
-        for (int k = 0; k < 2 * n; k++) from[k] = end_point(n, d, k / 2, k % 2);
-        TRY(append(
-            b, &e->gradient,
-            (Product){n, n, n, slope, square_lines(b, 0, n, d), to, MAP_IN, MAP_OUT, 0, false}));
-        TRY(append(b, &e->lift, (Product){n, 2, n, ends, from, to, MAP_SPARE, MAP_OUT, 0, true}));
-    }
-    return DG2D_OK;
-}
-
-int quad_maps(Pool *pool, Element *e) {
+int quad_complete(Pool *pool, Element *e) {
     SCRATCH(scratch);
-    const int n = e->edge_nodes, m = (int)lround(sqrt(e->points));
+    QuadTables *tables;
     double nodes[MAX_EDGE_NODES];
+    NEW(pool, tables, 1);
+    NEW(pool, tables->gradient, e->nodes * e->nc);
+    e->kernels = &QUAD_KERNELS[e->order], e->tables = tables;
+    tables->side = (int)lround(sqrt(e->points));
     line_nodes(DG2D_LOBATTO, e->order, nodes);
-    Builder b = {.pool = pool, .scratch = &scratch, .element = e, .nodes = {n, nodes, NULL}};
-    TRY(gauss_line(&scratch, m, &b.points));
+    Builder b = {
+        .pool = pool, .scratch = &scratch, .element = e, .nodes = {e->edge_nodes, nodes, NULL}};
+    TRY(gauss_line(&scratch, tables->side, &b.points));
     TRY(gauss_line(&scratch, e->per_edge, &b.edge));
-    e->sums = e->points;
-    e->flux_points = 2 * e->points + e->edge_points + (e->per_edge == m ? 0 : 4 * m);
-    e->spare_points = n * (m > 4 ? m : 4);
-    TRY(flux_maps(&b));
-    return gradient_maps(&b);
+    b.sums = e->spec.collocated ? b.points : b.nodes;
+    TRY(basis_matrix(pool, b.nodes, b.points, false, &tables->value));
+    TRY(basis_matrix(pool, b.nodes, b.nodes, true, &tables->derivative));
+    TRY(projection(&b, b.sums, b.points, false, &tables->test));
+    TRY(projection(&b, b.sums, b.points, true, &tables->slope));
+    TRY(edge_lifting(&b, b.sums, &tables->to_sums));
+    TRY(edge_lifting(&b, b.nodes, &tables->to_nodes));
+    return tensor_maps(&b, tables);
 }

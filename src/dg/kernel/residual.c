@@ -31,8 +31,11 @@ void gather_own(const Operator *op, const Batch *batch, const double *u) {
     lanes_gather(u, at, batch->group->element->nodes * op->nc, batch->group->work.own);
 }
 
+// The last chunk goes first, as the others mend what it overruns.
 static void gather_points(const double *from, Offsets *at, int points, int nc, Lanes *to) {
-    for (int k = 0; k < points; k++, to += nc) lanes_gather(from, at[k], nc, to);
+    for (int first = (nc - 1) / CHUNK * CHUNK; first >= 0; first -= CHUNK)
+        for (int k = 0; k < points; k++)
+            gather_chunk(from + first, at[k], to + (size_t)k * nc + first);
 }
 
 void gather_outer(const Operator *op, const Batch *batch, const double *u, Lanes *outer) {
@@ -56,59 +59,23 @@ void turn_vectors(const Operator *op, const Batch *batch, int direction, Lanes *
     }
 }
 
-static Lanes *edge_part_of_flux(const Group *group) {
-    return group->work.flux + (size_t)2 * group->element->points * group->element->nc;
-}
-
 static void edge_terms(const Operator *op, const Batch *batch, double t, const Lanes *outer) {
-    const Group *group = batch->group;
-    const Element *e = group->element;
-    const Work *work = &group->work;
-    const size_t nc = op->nc, n = e->edge_points;
-    map_apply(&e->trace, work->own, work->edge_u, NULL);
-    map_apply(&e->trace_outer, outer, work->edge_out, NULL);
+    const Element *e = batch->group->element;
+    const Work *work = &batch->group->work;
+    e->kernels->trace(e, work->own, outer, work->edge_u, work->edge_out);
     if (batch->turns) turn_vectors(op, batch, 1, work->edge_out, 1, e->edge_points);
     dg2d_points at = edge_arguments(op, batch, t);
     physics_finv(&op->physics, &at, (double *)work->edge_flux);
     if (batch->boundary_edges) boundary_inviscid_fluxes(op, batch, t);
     if (batch->falls_back) fallback_fluxes(op, batch, &at);
     if (batch_is_viscous(op, batch)) viscous_edge_terms(op, batch, &at);
-
-    const Lanes *scale = batch->geometry + group->at.scale, *from = work->edge_flux;
-    const size_t run = is_affine(group) ? e->per_edge : 1;
-    Lanes *to = edge_part_of_flux(group);
-    for (size_t first = 0; first < n; first += run) {
-        const Lanes factor = *scale++;
-        for (size_t q = first; q < first + run; q++)
-            for (size_t c = 0; c < nc; c++) to[q * nc + c] = factor * from[c * n + q];
-    }
-}
-
-// From physical to reference directions.
-static void transform_flux(const Batch *batch) {
-    const Group *group = batch->group;
-    const size_t nc = group->element->nc, n = group->element->points;
-    const size_t count = is_affine(group) ? 1 : n, run = n / count;
-    const Lanes *metric = batch->geometry + group->at.metric;
-    const Lanes *fx = group->work.point_flux, *fy = fx + nc * n;
-    Lanes *along_xi = group->work.flux, *along_eta = along_xi + nc * n;
-    for (size_t first = 0; first < n; first += run, metric++) {
-        const Lanes xi_x = metric[0], xi_y = metric[count];
-        const Lanes eta_x = metric[2 * count], eta_y = metric[3 * count];
-        for (size_t q = first; q < first + run; q++)
-            for (size_t c = 0; c < nc; c++) {
-                const Lanes x = fx[c * n + q], y = fy[c * n + q];
-                along_xi[q * nc + c] = xi_x * x + xi_y * y;
-                along_eta[q * nc + c] = eta_x * x + eta_y * y;
-            }
-    }
 }
 
 static void source_terms(const Operator *op, const Batch *batch, const dg2d_points *at) {
     const Group *group = batch->group;
     const size_t nc = op->nc, n = group->element->points;
-    const Lanes *own = op->problem->app.src ? group->work.point_flux : NULL;
-    if (own) op->problem->app.src(at, (double *)group->work.point_flux);
+    const Lanes *own = op->problem->app.src ? group->work.point_viscous : NULL;
+    if (own) op->problem->app.src(at, (double *)group->work.point_viscous);
     for (size_t q = 0; q < n; q++)
         for (size_t c = 0; c < nc; c++) {
             Lanes sum = own ? own[c * n + q] : (Lanes){0};
@@ -125,30 +92,30 @@ void batch_residual(const Operator *op, Batch *batch, double t, const Lanes *out
     fields_update(op, batch, t);
     edge_terms(op, batch, t, outer);
 
-    map_apply(&e->interpolate, work->own, work->point_u, work->spare);
+    own_at_points(batch->group);
     dg2d_points at = cell_arguments(op, batch, t);
     if (app->finvv)
         app->finvv(&at, (double *)work->point_flux);
     else
         memset(work->point_flux, 0, sizeof(Lanes) * 2 * op->nc * e->points);
     if (batch_is_viscous(op, batch)) viscous_cell_terms(op, batch, &at);
-    transform_flux(batch);
     const bool has_source = app->src || batch->source;
     if (has_source) source_terms(op, batch, &at);
-    map_apply(&e->integrate, work->flux, sums, work->spare);
-    if (has_source) map_apply(&e->integrate_source, work->source, sums, NULL);
+    const GeometryLayout *layout = &batch->group->at;
+    const Mapping mapping = {batch->geometry + layout->metric, batch->geometry + layout->scale,
+                             !is_affine(batch->group)};
+    e->kernels->integrate(e, &mapping, work->point_flux, work->edge_flux, sums);
+    if (has_source) map_apply(&e->integrate_source, work->source, sums, e->spare);
 }
 
 void batch_add_outer_halves(const Operator *op, const Batch *batch, Lanes *sums) {
     const Group *group = batch->group;
     const Element *e = group->element;
-    Lanes *flux = edge_part_of_flux(group);
-    gather_points(op->halves, batch->outer_half, e->edge_points, op->nc, flux);
-    if (batch->turns) turn_vectors(op, batch, 1, flux, op->nc, 1);
-    const Lanes inward =
-        is_affine(group) ? -batch->geometry[group->at.inverse_det] : (Lanes){0} - 1;
-    for (int k = 0; k < e->edge_points * op->nc; k++) flux[k] *= inward;
-    map_apply(&e->integrate_edges, group->work.flux, sums, NULL);
+    Lanes *inflow = group->work.edge_flux;
+    gather_points(op->halves, batch->outer_half, e->edge_points, op->nc, inflow);
+    if (batch->turns) turn_vectors(op, batch, 1, inflow, op->nc, 1);
+    const Lanes factor = is_affine(group) ? batch->geometry[group->at.inverse_det] : (Lanes){0} + 1;
+    e->kernels->integrate_inflow(e, inflow, &factor, sums);
 }
 
 static void correct_for_curvature(const Batch *batch, const Lanes *from, Lanes *to) {
@@ -169,15 +136,15 @@ Lanes *batch_finish(const Batch *batch, Lanes *sums, bool moments) {
     const Element *e = group->element;
     const size_t nc = e->nc;
     if (group->form == CELL_BILINEAR && !moments)
-        for (size_t q = 0; q < (size_t)e->sums; q++) {
+        for (size_t q = 0; q < (size_t)e->points; q++) {
             const Lanes inverse = batch->geometry[group->at.inverse_det + q];
             for (size_t c = 0; c < nc; c++) sums[q * nc + c] *= inverse;
         }
     Lanes *nodal = e->finish[moments].count ? group->work.nodal : sums;
-    map_apply(&e->finish[moments], sums, nodal, group->work.spare);
+    map_apply(&e->finish[moments], sums, nodal, e->spare);
     if (group->form == CELL_CURVED && !moments) {
-        correct_for_curvature(batch, nodal, group->work.flux);
-        return group->work.flux;
+        correct_for_curvature(batch, nodal, group->work.corrected);
+        return group->work.corrected;
     }
     if (is_affine(group) && moments)
         for (size_t k = 0; k < e->nodes * nc; k++) nodal[k] *= batch->geometry[group->at.det];

@@ -1,98 +1,177 @@
-// The triangle's maps, as dense matrices. Its sums are nodal values already.
+// Builds the triangle's tables.
+#include "dg/kernel/triangle.h"
+
 #include <string.h>
 
-#include "dg/kernel/element.h"
 #include "master/dense.h"
 
-// One dense product from consecutive points, starting at `first`, to consecutive points.
-static int append_dense(Pool *pool, const Element *e, LinearMap *map, int first, Product p) {
-    SCRATCH(scratch);
-    p.lines = 1, p.source = MAP_IN, p.target = MAP_OUT;
-    p.from = index_lattice(&scratch, first, 1, 0, p.columns, 1);
-    p.to = index_lattice(&scratch, 0, 1, 0, p.rows, 1);
-    return map_append(pool, map, e->nc, &p);
+typedef struct {
+    Pool *pool;
+    Element *e;
+    TriangleTables *tables;
+    double *inverse_mass;
+} Builder;
+
+static void swap_points(Element *e, int a, int b) {
+    const double was[3] = {e->xi[a][0], e->xi[a][1], e->weight[a]};
+    e->xi[a][0] = e->xi[b][0], e->xi[a][1] = e->xi[b][1], e->weight[a] = e->weight[b];
+    e->xi[b][0] = was[0], e->xi[b][1] = was[1], e->weight[b] = was[2];
 }
 
-static int flux_maps(Pool *pool, Element *e, const double *lifting) {
-    SCRATCH(scratch);
-    const int n = e->nodes, m = e->points, width = e->flux_points;
-    double *basis, *inverse, *weighted, *tested, *integrals, *source, *edges;
-    NEW(&scratch, basis, m * n);
-    NEW(&scratch, inverse, n * n);
-    NEW(&scratch, weighted, n * m);
-    NEW(&scratch, tested, n * width);
-    NEW(&scratch, integrals, n * width);
-    NEW(&scratch, source, n * m);
-    NEW(&scratch, edges, n * e->edge_points);
-    for (int q = 0; q < m; q++) {
-        double slope[MAX_NODES][2];
-        reference_basis(e->shape, DG2D_LOBATTO, e->order, e->xi[q], &basis[(size_t)q * n], slope);
-        for (int i = 0; i < n; i++) {
-            weighted[i * m + q] = e->weight[q] * basis[q * n + i];
-            for (int d = 0; d < 2; d++) tested[i * width + d * m + q] = e->weight[q] * slope[i][d];
+static int find_image(const Element *e, int point, int first, int end) {
+    for (int q = first; q < end; q++)
+        if (hypot(e->xi[q][0] - e->xi[point][1], e->xi[q][1] - e->xi[point][0]) < 1e-12) return q;
+    return -1;
+}
+
+static int arrange_runs(Element *e, Run *run) {
+    int pairs = 0;
+    for (int q = 0; q < e->points - pairs; q++) {
+        const int image = find_image(e, q, q, e->points - pairs);
+        if (image < 0)
+            return FAILURE("the triangle's rule of degree %d is not symmetric", e->spec.degree);
+        if (image == q) continue;
+        swap_points(e, image, e->points - 1 - pairs);
+        swap_points(e, q, pairs++);
+    }
+    run[0] = (Run){0, e->points, pairs};
+    run[1] = (Run){e->points, e->per_edge, e->per_edge / 2};
+    run[2] = (Run){e->points + e->per_edge, 2 * e->per_edge, e->per_edge};
+    return DG2D_OK;
+}
+
+// A row of a matrix, for values that are folded.
+static void fold_entries(double *first, double *second) {
+    const double a = *first, b = *second;
+    *first = (a + b) / 2, *second = (a - b) / 2;
+}
+
+static void fold_node_entries(const Element *e, double *row) {
+    for (int j = 0; j <= e->order; j++)
+        for (int i = j + 1; i + j <= e->order; i++)
+            fold_entries(&row[lattice_node(e->shape, e->order, i, j)],
+                         &row[lattice_node(e->shape, e->order, j, i)]);
+}
+
+// The basis at xi, or its derivative along xi.
+static void basis_row(const Element *e, const double xi[2], bool slope, double *row) {
+    double gradient[MAX_NODES][2];
+    reference_basis(e->shape, DG2D_LOBATTO, e->order, xi, row, gradient);
+    for (int k = 0; k < e->nodes && slope; k++) row[k] = gradient[k][0];
+}
+
+// What a value at xi, with that weight, adds to the nodes.
+static void lifted_column(const Builder *b, const double xi[2], double weight, bool slope,
+                          double *column) {
+    double row[MAX_NODES];
+    basis_row(b->e, xi, slope, row);
+    dense_multiply(b->e->nodes, b->e->nodes, 1, b->inverse_mass, row, column);
+    for (int k = 0; k < b->e->nodes; k++) column[k] *= weight;
+}
+
+// The points of a run in the kernels' order: each pair's two, then those on the mirror.
+static int point_in_turn(const Run *run, int k) {
+    if (k >= 2 * run->pairs) return run->first + k - run->pairs;
+    return run->first + (k % 2 ? run->count - 1 - k / 2 : k / 2);
+}
+
+static int flux_tables(const Builder *b) {
+    const Element *e = b->e;
+    TriangleTables *tables = b->tables;
+    const size_t n = e->nodes;
+    NEW(b->pool, tables->value, n * e->points);
+    NEW(b->pool, tables->flux, n * e->points);
+    NEW(b->pool, tables->outflow, n * e->edge_points);
+    for (int k = 0; k < e->points; k++) {
+        const int q = point_in_turn(&tables->run[0], k);
+        basis_row(e, e->xi[k], false, tables->value + k * n);
+        fold_node_entries(e, tables->value + k * n);
+        lifted_column(b, e->xi[q], e->weight[q], true, tables->flux + k * n);
+        fold_node_entries(e, tables->flux + k * n);
+    }
+    double *column = tables->outflow;
+    for (const Run *run = tables->run + 1; run < tables->run + RUNS; run++)
+        for (int k = 0; 2 * k < run->count; k++, column += n) {
+            // The middle of an edge is taken as a pair of halves.
+            const double weight = e->weight[run->first + k] / (k < run->pairs ? 1 : 2);
+            lifted_column(b, e->xi[run->first + k], -weight, false, column);
+            fold_node_entries(e, column);
         }
-    }
-    memcpy(inverse, e->reference_mass, sizeof *inverse * n * n);
-    TRY(dense_invert(n, inverse));
-    dense_multiply(n, n, width, inverse, tested, integrals);
-    dense_multiply(n, n, m, inverse, weighted, source);
-    for (int i = 0; i < n; i++)
-        for (int q = 0; q < e->edge_points; q++)
-            integrals[i * width + 2 * m + q] = edges[i * e->edge_points + q] =
-                -lifting[i * e->edge_points + q];
-
-    TRY(append_dense(pool, e, &e->interpolate, 0,
-                     (Product){.rows = m, .columns = n, .matrix = basis, .points = m}));
-    TRY(append_dense(pool, e, &e->integrate, 0,
-                     (Product){.rows = n, .columns = width, .matrix = integrals}));
-    TRY(append_dense(
-        pool, e, &e->integrate_edges, 2 * m,
-        (Product){.rows = n, .columns = e->edge_points, .matrix = edges, .add = true}));
-    TRY(append_dense(pool, e, &e->integrate_source, 0,
-                     (Product){.rows = n, .columns = m, .matrix = source, .add = true}));
-    return append_dense(pool, e, &e->finish[1], 0,
-                        (Product){.rows = n, .columns = n, .matrix = e->reference_mass});
+    return DG2D_OK;
 }
 
-static int gradient_map(Pool *pool, Element *e) {
+// What the jumps at n Gauss points of each edge add to d/dxi at one of the element's points.
+static void lifting_row(const Builder *b, int point, const double *s, const double *weight,
+                        double *row) {
+    const Element *e = b->e;
+    const int n = e->edge_nodes, on = point < e->points ? -1 : (point - e->points) / e->per_edge;
+    double value[MAX_NODES], lifted[MAX_NODES], xi[2];
+    basis_row(e, e->xi[point], false, value);
+    for (int k = 0; k < 3 * n; k++) {
+        const int edge = k / n;
+        const double times = (on < 0 || e->spec.ldg) + (edge == on ? e->spec.penalty : 0);
+        edge_point(e->shape, edge, s[k % n], xi);
+        lifted_column(b, xi, times * weight[k % n] * e->normal[edge][0], false, lifted);
+        dense_multiply(1, e->nodes, 1, value, lifted, &row[k]);
+    }
+    for (int k = 0; k < n / 2; k++) fold_entries(&row[k], &row[n - 1 - k]);
+    for (int k = 0; k < n; k++) fold_entries(&row[n + k], &row[3 * n - 1 - k]);
+}
+
+static int gradient_tables(const Builder *b) {
     SCRATCH(scratch);
-    const int n = e->nodes;
-    double xi[MAX_NODES][2], slope[MAX_NODES][2], *matrix;
-    NEW(&scratch, matrix, 2 * n * n);
-    reference_nodes(e->shape, DG2D_LOBATTO, e->order, xi);
-    for (int i = 0; i < n; i++) {
-        reference_basis(e->shape, DG2D_LOBATTO, e->order, xi[i], NULL, slope);
-        for (int d = 0; d < 2; d++)
-            for (int k = 0; k < n; k++) matrix[(d * n + i) * n + k] = slope[k][d];
+    const Element *e = b->e;
+    const int n = e->edge_nodes, m = e->per_edge;
+    double s[n], weight[n], rule_s[m], rule_weight[m], shorten[n * m], *row;
+    TRY(gauss_rule(n, s, weight));
+    TRY(gauss_rule(m, rule_s, rule_weight));
+    NEW(b->pool, row, (e->nodes + 3 * n) * (e->points + e->edge_points));
+    b->tables->gradient = row;
+    for (const Run *run = b->tables->run; run < b->tables->run + RUNS; run++)
+        for (int k = 0; k < run->count; k++, row += e->nodes + 3 * n) {
+            basis_row(e, e->xi[point_in_turn(run, k)], true, row);
+            fold_node_entries(e, row);
+            lifting_row(b, point_in_turn(run, k), s, weight, row + e->nodes);
+        }
+    for (int q = 0; q < m; q++) {
+        double value[MAX_EDGE_NODES];
+        line_basis(n, s, rule_s[q], value, NULL);
+        for (int k = 0; k < n; k++) shorten[k * m + q] = rule_weight[q] * value[k] / weight[k];
     }
-    return append_dense(pool, e, &e->gradient, 0,
-                        (Product){.rows = 2 * n, .columns = n, .matrix = matrix});
+    return map_append(b->pool, &b->tables->shorten_jumps, e->nc,
+                      &(Product){n, m, 3, shorten, index_lattice(&scratch, 0, 3, m, m, 1),
+                                 index_lattice(&scratch, 0, 3, n, n, 1), MAP_IN, MAP_OUT, 0,
+                                 false});
 }
 
-// Two of the three edges have a normal with a part along direction d.
-static int lift_map(Pool *pool, Element *e, const double *lifting, int d) {
+static int dense_maps(const Builder *b) {
     SCRATCH(scratch);
-    const int n = e->nodes, columns = 2 * e->per_edge;
-    double *matrix;
-    int from[columns], k = 0;
-    NEW(&scratch, matrix, n * columns);
-    for (int q = 0; q < e->edge_points; q++) {
-        const double *normal = e->normal[q / e->per_edge];
-        if (normal[d] == 0) continue;
-        for (int i = 0; i < n; i++)
-            matrix[i * columns + k] = normal[d] * lifting[i * e->edge_points + q];
-        from[k++] = q;
+    Element *e = b->e;
+    const int n = e->nodes, m = e->points;
+    const int *each = index_lattice(&scratch, 0, 1, 0, m > n ? m : n, 1);
+    double *source, column[MAX_NODES];
+    NEW(&scratch, source, n * m);
+    for (int q = 0; q < m; q++) {
+        lifted_column(b, e->xi[q], e->weight[q], false, column);
+        for (int k = 0; k < n; k++) source[k * m + q] = column[k];
     }
-    const int *to = index_lattice(&scratch, d * n, 1, 0, n, 1);
-    return map_append(pool, &e->lift, e->nc,
-                      &(Product){n, columns, 1, matrix, from, to, MAP_IN, MAP_OUT, 0, true});
+    TRY(map_append(b->pool, &e->integrate_source, e->nc,
+                   &(Product){n, m, 1, source, each, each, MAP_IN, MAP_OUT, 0, true}));
+    return map_append(
+        b->pool, &e->finish[1], e->nc,
+        &(Product){n, n, 1, e->reference_mass, each, each, MAP_IN, MAP_OUT, 0, false});
 }
 
-int triangle_maps(Pool *pool, Element *e, const double *lifting) {
-    e->sums = e->nodes;
-    e->flux_points = 2 * e->points + e->edge_points;
-    TRY(flux_maps(pool, e, lifting));
-    TRY(gradient_map(pool, e));
-    TRY(lift_map(pool, e, lifting, 0));
-    return lift_map(pool, e, lifting, 1);
+int triangle_complete(Pool *pool, Element *e) {
+    SCRATCH(scratch);
+    Builder b = {.pool = pool, .e = e};
+    NEW(pool, b.tables, 1);
+    NEW(&scratch, b.inverse_mass, e->nodes * e->nodes);
+    memcpy(b.inverse_mass, e->reference_mass, sizeof(double) * e->nodes * e->nodes);
+    TRY(dense_invert(e->nodes, b.inverse_mass));
+    e->kernels = &TRIANGLE_KERNELS[e->order], e->tables = b.tables;
+    TRY(arrange_runs(e, b.tables->run));
+    TRY(flux_tables(&b));
+    TRY(gradient_tables(&b));
+    return dense_maps(&b);
 }

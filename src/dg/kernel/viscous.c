@@ -3,11 +3,6 @@
 // BR2 uses the plain one and the edge's own lifting, which keeps it compact.
 #include "dg/kernel/kernel.h"
 
-static void lift_jumps(const Batch *batch) {
-    const Work *work = &batch->group->work;
-    map_apply(&batch->group->element->lift, work->jump, work->gradient, work->spare);
-}
-
 static void find_jumps(const Batch *batch) {
     const Group *group = batch->group;
     const Element *e = group->element;
@@ -19,29 +14,6 @@ static void find_jumps(const Batch *batch) {
         for (size_t q = edge * per_edge; q < (edge + 1) * per_edge; q++)
             for (size_t c = 0; c < nc; c++)
                 jump[q * nc + c] = share * (outer[c * n + q] - own[c * n + q]);
-    }
-}
-
-// Adds the penalty, and goes from reference to physical directions.
-static void transform_edge_gradient(const Batch *batch) {
-    const Group *group = batch->group;
-    const Element *e = group->element;
-    const size_t nc = e->nc, n = e->edge_points, per_edge = e->per_edge;
-    const size_t count = is_affine(group) ? 1 : n;
-    const Lanes *lifted = group->work.lifted;
-    Lanes *qx = group->work.edge_q, *qy = qx + nc * n;
-    for (size_t edge = 0; edge < (size_t)e->edges; edge++) {
-        const Lanes penalty = batch->geometry[group->at.penalty + edge];
-        const Lanes nxi = penalty * e->normal[edge][0], neta = penalty * e->normal[edge][1];
-        for (size_t q = edge * per_edge; q < (edge + 1) * per_edge; q++) {
-            const Lanes *metric = batch->geometry + group->at.edge_metric + (count > 1 ? q : 0);
-            const Lanes xi_x = metric[0], xi_y = metric[count];
-            const Lanes eta_x = metric[2 * count], eta_y = metric[3 * count];
-            for (size_t k = q; k < nc * n; k += n) {
-                const Lanes dxi = qx[k] + nxi * lifted[k], deta = qy[k] + neta * lifted[k];
-                qx[k] = xi_x * dxi + eta_x * deta, qy[k] = xi_y * dxi + eta_y * deta;
-            }
-        }
     }
 }
 
@@ -82,22 +54,20 @@ static void share_edge_flux(const Batch *batch, const Lanes *flux) {
     }
 }
 
+void lifted_gradients(const Batch *batch) {
+    const Group *group = batch->group;
+    const Work *work = &group->work;
+    const Mapping mapping = {batch->geometry + group->at.gradient_metric, NULL, !is_affine(group)};
+    group->element->kernels->differentiate(group->element, &mapping, work->own, work->jump,
+                                           work->point_q, work->edge_q);
+}
+
 void viscous_edge_terms(const Operator *op, const Batch *batch, dg2d_points *at) {
-    const Element *e = batch->group->element;
     const Work *work = &batch->group->work;
-    const bool ldg = op->problem->viscous == VISCOUS_LDG;
     if (batch->boundary_edges) boundary_states(op, batch, at->t);
     find_jumps(batch);
-    map_apply(&e->gradient, work->own, work->gradient, NULL);
-    if (ldg) lift_jumps(batch);
-    for (size_t d = 0; d < 2; d++)
-        map_apply(&e->trace, work->gradient + d * e->nodes * e->nc,
-                  work->edge_q + d * e->edge_points * e->nc, NULL);
-    if (!ldg) lift_jumps(batch);
-    map_apply(&e->lift_on_edge, work->jump, work->lifted, NULL);
-    transform_edge_gradient(batch);
-
-    Lanes *flux = work->lifted;
+    lifted_gradients(batch);
+    Lanes *flux = work->edge_viscous;
     at->q = (double *)work->edge_q;
     physics_fvisi(&op->physics, at, (double *)flux);
     if (batch->viscosity) add_artificial_edge_flux(batch, (const Lanes *)at->normal, flux);
@@ -105,32 +75,10 @@ void viscous_edge_terms(const Operator *op, const Batch *batch, dg2d_points *at)
     share_edge_flux(batch, flux);
 }
 
-void gradient_at_points(const Batch *batch) {
-    const Group *group = batch->group;
-    const Element *e = group->element;
-    const size_t n = e->points, size = e->nc * n, count = is_affine(group) ? 1 : n;
-    Lanes *qx = group->work.point_q, *qy = qx + size;
-    for (size_t d = 0; d < 2; d++)
-        map_apply(&e->interpolate, group->work.gradient + d * e->nodes * e->nc, qx + d * size,
-                  group->work.spare);
-    for (size_t i = 0; i < count; i++) {
-        const Lanes *metric = batch->geometry + group->at.metric + i;
-        const Lanes factor =
-            is_affine(group) ? (Lanes){0} + 1 : batch->geometry[group->at.inverse_det + i];
-        const Lanes xi_x = factor * metric[0], xi_y = factor * metric[count];
-        const Lanes eta_x = factor * metric[2 * count], eta_y = factor * metric[3 * count];
-        for (size_t k = i; k < size; k += count) {
-            const Lanes dxi = qx[k], deta = qy[k];
-            qx[k] = xi_x * dxi + eta_x * deta, qy[k] = xi_y * dxi + eta_y * deta;
-        }
-    }
-}
-
 void viscous_cell_terms(const Operator *op, const Batch *batch, dg2d_points *at) {
     const Work *work = &batch->group->work;
     const size_t n = batch->group->element->points, size = op->nc * n;
     Lanes *flux = work->point_flux;
-    gradient_at_points(batch);
     if (op->problem->app.fvisv) {
         const Lanes *viscous = work->point_viscous;
         at->q = (double *)work->point_q;

@@ -71,7 +71,7 @@ static LaneMask may_need_limiting(const Operator *op, const Batch *batch, double
     const Shocks *shocks = op->shocks;
     const size_t n = batch->group->element->nodes, nc = op->nc;
     const double reach = shock_group(op, batch)->reach, pull = (1 - reach) / (double)n;
-    Lanes *state = batch->group->work.gradient, *variables = state + nc * n;
+    Lanes *state = batch->group->work.point_q, *variables = state + nc * n;
     for (size_t c = 0; c < nc; c++) {
         Lanes sum = {0};
         for (size_t k = 0; k < n; k++) sum += values[k * nc + c];
@@ -116,11 +116,11 @@ static Lanes least_anywhere(const Operator *op, const Batch *batch, double t, co
     Lanes least = least_at_nodes(op, batch, t, values, op->nc, variable);
     dg2d_points at = cell_arguments(op, batch, t);
     at.u = (double *)op->shocks->state;
-    map_apply(&e->interpolate, values, op->shocks->state, batch->group->work.spare);
+    e->kernels->interpolate(e, values, op->shocks->state);
     least = lanes_min(least, least_at(op, &at, variable));
     at.n = e->edge_points * LANES;
     at.coef = (double *)batch->edge_coef, at.x = (double *)batch->edge_x;
-    map_apply(&e->trace, values, op->shocks->state, NULL);
+    e->kernels->trace(e, values, NULL, op->shocks->state, NULL);
     return lanes_min(least, least_at(op, &at, variable));
 }
 

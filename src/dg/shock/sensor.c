@@ -121,8 +121,7 @@ static void both_sides(const Operator *op, const Batch *batch, const double *u) 
     const Element *e = batch->group->element;
     const Work *work = &batch->group->work;
     gather_outer(op, batch, u, work->outer);
-    map_apply(&e->trace, work->own, work->edge_u, NULL);
-    map_apply(&e->trace_outer, work->outer, work->edge_out, NULL);
+    e->kernels->trace(e, work->own, work->outer, work->edge_u, work->edge_out);
     if (batch->turns) turn_vectors(op, batch, 1, work->edge_out, 1, e->edge_points);
 }
 
@@ -163,8 +162,8 @@ static Lanes length_across(const Operator *op, const Batch *batch, const Lanes *
     const size_t count = is_affine(group) ? 1 : group->element->points;
     Lanes actual = {0}, area = {0};
     for (size_t q = 0; q < count; q++) {
-        const Lanes *m = batch->geometry + group->at.metric + q;
-        const Lanes ax = m[0], ay = m[count], bx = m[2 * count], by = m[3 * count];
+        const Lanes *m = batch->geometry + group->at.metric + 4 * q;
+        const Lanes ax = m[0], ay = m[1], bx = m[2], by = m[3];
         const Lanes det = is_affine(group) ? (Lanes){0} + 1 : batch->geometry[group->at.det + q];
         const double weight = group->element->weight[q];
         actual += weight * (aa * (ax * ax + ay * ay) + 2 * ab * (ax * bx + ay * by) +
@@ -180,7 +179,7 @@ static Lanes wave_speed(const Operator *op, Batch *batch, double t) {
     const Element *e = batch->group->element;
     const Work *work = &batch->group->work;
     fields_update(op, batch, t);
-    map_apply(&e->trace, work->own, work->edge_u, NULL);
+    own_at_edges(batch->group);
     const dg2d_points at = edge_arguments(op, batch, t);
     op->problem->app.speed(&at, (double *)work->edge_flux);
     return lanes_sqrt(dot(work->edge_flux, work->edge_flux, e->edge_points) / e->edge_points);

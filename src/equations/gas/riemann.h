@@ -9,6 +9,7 @@ typedef struct {
     Gas l, r;
     double nx, ny;
     double ul, ur; // normal velocities
+    double both;   // the product of the two volumes
 } Jump;
 
 DG2D_INLINE Jump jump_load(const dg2d_points *at, size_t i, size_t n, double gamma) {
@@ -16,7 +17,8 @@ DG2D_INLINE Jump jump_load(const dg2d_points *at, size_t i, size_t n, double gam
     Jump j = {.l = gas_with_volume(at->u + i, n, gamma, both * at->u_out[i]),
               .r = gas_with_volume(at->u_out + i, n, gamma, both * at->u[i]),
               .nx = at->normal[i],
-              .ny = at->normal[n + i]};
+              .ny = at->normal[n + i],
+              .both = both};
     j.ul = j.l.u * j.nx + j.l.v * j.ny, j.ur = j.r.u * j.nx + j.r.v * j.ny;
     return j;
 }
@@ -31,12 +33,20 @@ DG2D_INLINE void combine_sides(const Jump *j, double wl, double wr, double cl, d
     f[3 * n] = a * j->l.energy + b * j->r.energy + pl * j->ul + pr * j->ur;
 }
 
+// The speed of sound times the density, squared, over gamma (gamma - 1).
+DG2D_INLINE double impedance(const Gas *g) {
+    return g->rho * g->energy - 0.5 * (g->mx * g->mx + g->my * g->my);
+}
+
 static void rusanov_flux(const dg2d_points *at, double *f) {
-    const double gamma = at->arg[GAMMA];
+    const double gamma = at->arg[GAMMA], half_root = 0.5 * sqrt(gamma * (gamma - 1));
     DG2D_EACH_POINT (at) {
         const Jump j = jump_load(at, i, n, gamma);
-        const double sound = sqrt(gamma * dg2d_max(j.l.p * j.l.volume, j.r.p * j.r.volume));
-        const double half_speed = 0.5 * (dg2d_max(fabs(j.ul), fabs(j.ur)) + sound);
+        // In this form the root does not wait for the division.
+        const double root = sqrt(
+            dg2d_max(impedance(&j.l) * (j.r.rho * j.r.rho), impedance(&j.r) * (j.l.rho * j.l.rho)));
+        const double half_speed =
+            0.5 * dg2d_max(fabs(j.ul), fabs(j.ur)) + root * (half_root * j.both);
         combine_sides(&j, 0.5, 0.5, half_speed, -half_speed, f + i, n);
     }
 }

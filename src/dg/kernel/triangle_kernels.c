@@ -1,0 +1,174 @@
+#include "dg/kernel/triangle.h"
+#include "dg/kernel/unrolled.h"
+
+#define SHAPE DG2D_TRIANGLE
+#define EACH_NODE(i, j)                                                                            \
+    EACH (j, n)                                                                                    \
+        EACH (i, n - (j))
+#define NODE(i, j) lattice_node(SHAPE, n - 1, i, j)
+#define NODES shape_nodes(SHAPE, n - 1)
+
+enum { MOST_NODES = MAX_EDGE_NODES * (MAX_EDGE_NODES + 1) / 2 };
+
+DG2D_INLINE void fold(Lanes *first, Lanes *second) {
+    const Lanes a = *first, b = *second;
+    *first = a + b, *second = a - b;
+}
+
+// Also unfolds.
+DG2D_INLINE void fold_nodes(int n, Lanes *v) {
+    EACH_NODE (i, j)
+        if (i > j) fold(&v[NODE(i, j)], &v[NODE(j, i)]);
+}
+
+DG2D_INLINE void load_nodes(int n, const Lanes *nodal, size_t nc, Lanes *v) {
+    EACH (k, NODES) v[k] = nodal[k * nc];
+    fold_nodes(n, v);
+}
+
+// A row's products with the even and with the odd parts.
+typedef struct {
+    Lanes even, odd;
+} Parts;
+
+DG2D_INLINE Parts multiply_nodes(int n, const double *row, const Lanes *v) {
+    Parts sum = {row[0] * v[0], {0}};
+    if (n > 1) sum.odd = row[NODE(0, 1)] * v[NODE(0, 1)];
+    EACH_NODE (i, j) {
+        const int k = NODE(i, j);
+        if (i >= j && k > 0) sum.even += row[k] * v[k];
+        if (i < j && i + j > 1) sum.odd += row[k] * v[k];
+    }
+    return sum;
+}
+
+DG2D_INLINE void interpolate(int n, const Element *e, const Lanes *nodal, Lanes *out) {
+    const TriangleTables *tables = e->tables;
+    const size_t nc = e->nc, points = e->points, pairs = tables->run[0].pairs;
+    for (size_t c = 0; c < nc; c++, out += points) {
+        Lanes v[MOST_NODES], *point = out, *image = out + points - 1;
+        const double *row = tables->value;
+        load_nodes(n, nodal + c, nc, v);
+        for (; point < out + pairs; point++, image--, row += NODES) {
+            const Parts sum = multiply_nodes(n, row, v);
+            *point = sum.even + sum.odd, *image = sum.even - sum.odd;
+        }
+        for (; point <= image; point++, row += NODES) *point = multiply_nodes(n, row, v).even;
+    }
+}
+
+DG2D_INLINE void accumulate(int n, const double *column, Lanes even, Lanes odd, Lanes *sum) {
+    EACH_NODE (i, j) sum[NODE(i, j)] += column[NODE(i, j)] * (i >= j ? even : odd);
+}
+
+// The scale of edge point q is scale[q] if it varies, and else scale[its edge].
+DG2D_INLINE void accumulate_edges(int n, int m, const double *column, const Lanes *flux,
+                                  size_t stride, const Lanes *scale, size_t varies, Lanes *sum) {
+    EACH (run, 2) {
+        const int first = run * m, last = run ? 3 * m - 1 : m - 1, pairs = run ? m : (m + 1) / 2;
+        for (int k = 0; k < pairs; k++, column += NODES) {
+            Lanes point = flux[(first + k) * stride], image = flux[(last - k) * stride];
+            if (scale)
+                point *= scale[varies ? first + k : run],
+                    image *= scale[varies ? last - k : 2 * run];
+            accumulate(n, column, point + image, point - image, sum);
+        }
+    }
+}
+
+DG2D_INLINE void integrate_with(int n, int m, size_t varies, const Element *e,
+                                const Mapping *mapping, const Lanes *flux, const Lanes *edge_flux,
+                                Lanes *restrict sums) {
+    const TriangleTables *tables = e->tables;
+    const size_t nc = e->nc, points = e->points, pairs = tables->run[0].pairs;
+    for (size_t c = 0; c < nc; c++, flux += points, edge_flux += 3 * (size_t)m) {
+        Lanes sum[MOST_NODES];
+        EACH (k, NODES) sum[k] = (Lanes){0};
+        const double *column = tables->flux;
+        const Lanes *x = flux, *y = x + nc * points, *at = mapping->metric;
+        const Lanes *image_x = x + points - 1, *image_y = y + points - 1;
+        const Lanes *image = at + 4 * varies * (points - 1);
+        for (; x < flux + pairs; x++, y++, image_x--, image_y--, column += 2 * NODES) {
+            const Lanes xi = at[0] * *x + at[1] * *y, eta = at[2] * *x + at[3] * *y;
+            const Lanes image_xi = image[0] * *image_x + image[1] * *image_y;
+            const Lanes image_eta = image[2] * *image_x + image[3] * *image_y;
+            accumulate(n, column, xi + image_eta, xi - image_eta, sum);
+            accumulate(n, column + NODES, image_xi + eta, image_xi - eta, sum);
+            at += 4 * varies, image -= 4 * varies;
+        }
+        for (; x <= image_x; x++, y++, at += 4 * varies, column += NODES) {
+            const Lanes xi = at[0] * *x + at[1] * *y, eta = at[2] * *x + at[3] * *y;
+            accumulate(n, column, xi + eta, xi - eta, sum);
+        }
+        accumulate_edges(n, m, tables->outflow, edge_flux, 1, mapping->scale, varies, sum);
+        fold_nodes(n, sum);
+        EACH (k, NODES) sums[k * nc + c] = sum[k];
+    }
+}
+
+DG2D_INLINE void integrate(int n, const Element *e, const Mapping *mapping, const Lanes *flux,
+                           const Lanes *edge_flux, Lanes *sums) {
+    if (e->per_edge == n && !mapping->varies)
+        integrate_with(n, n, 0, e, mapping, flux, edge_flux, sums);
+    else
+        integrate_with(n, e->per_edge, mapping->varies, e, mapping, flux, edge_flux, sums);
+}
+
+DG2D_INLINE void integrate_inflow(int n, const Element *e, const Lanes *inflow, Lanes factor,
+                                  Lanes *sums) {
+    const TriangleTables *tables = e->tables;
+    const size_t nc = e->nc;
+    for (size_t c = 0; c < nc; c++) {
+        Lanes sum[MOST_NODES];
+        EACH (k, NODES) sum[k] = (Lanes){0};
+        accumulate_edges(n, e->per_edge, tables->outflow, inflow + c, nc, NULL, 0, sum);
+        fold_nodes(n, sum);
+        EACH (k, NODES) sums[k * nc + c] -= factor * sum[k];
+    }
+}
+
+DG2D_INLINE Parts multiply_lifted(int n, const double *row, const Lanes *v, const Lanes *jump) {
+    Parts sum = multiply_nodes(n, row, v);
+    EACH (k, 3 * n) {
+        const bool even = k < n ? 2 * k < n : k < 2 * n;
+        *(even ? &sum.even : &sum.odd) += row[NODES + k] * jump[k];
+    }
+    return sum;
+}
+
+DG2D_INLINE void differentiate(int n, const Element *e, const Mapping *mapping, const Lanes *nodal,
+                               const Lanes *jumps, Lanes *at_points, Lanes *at_edges) {
+    const TriangleTables *tables = e->tables;
+    const size_t nc = e->nc, step = 4 * mapping->varies, width = NODES + 3 * n;
+    if (e->per_edge != n)
+        map_apply(&tables->shorten_jumps, jumps, e->spare, NULL), jumps = e->spare;
+    for (size_t c = 0; c < nc; c++) {
+        Lanes v[MOST_NODES], jump[3 * MAX_EDGE_NODES];
+        load_nodes(n, nodal + c, nc, v);
+        EACH (k, 3 * n) jump[k] = jumps[k * nc + c];
+        EACH (k, n / 2) fold(&jump[k], &jump[n - 1 - k]);
+        EACH (k, n) fold(&jump[n + k], &jump[3 * n - 1 - k]);
+        const double *row = tables->gradient;
+        for (const Run *run = tables->run; run < tables->run + RUNS; run++) {
+            const size_t points = run->first ? e->edge_points : e->points, stride = nc * points;
+            Lanes *point =
+                (run->first ? at_edges + (run->first - e->points) : at_points) + c * points;
+            Lanes *image = point + run->count - 1, *const end = point + run->pairs;
+            const Lanes *at = mapping->metric + step * run->first;
+            const Lanes *at_image = at + step * (run->count - 1);
+            for (; point < end; point++, image--, at += step, at_image -= step, row += 2 * width) {
+                const Parts a = multiply_lifted(n, row, v, jump);
+                const Parts b = multiply_lifted(n, row + width, v, jump);
+                store_gradient(at, a.even + a.odd, b.even - b.odd, point, stride);
+                store_gradient(at_image, b.even + b.odd, a.even - a.odd, image, stride);
+            }
+            for (; point <= image; point++, at += step, row += width) {
+                const Parts a = multiply_lifted(n, row, v, jump);
+                store_gradient(at, a.even + a.odd, a.even - a.odd, point, stride);
+            }
+        }
+    }
+}
+
+EACH_ORDER(KERNELS_OF_ORDER)
+const Kernels TRIANGLE_KERNELS[MAX_ORDER + 1] = {EACH_ORDER(KERNEL_NAMES)};

@@ -1,0 +1,69 @@
+// What the kernels of both shapes share. `n` is the nodes of an edge, and always a constant.
+#pragma once
+
+#include "dg/kernel/element.h"
+
+#define EACH(k, count) _Pragma("GCC unroll 128") for (int k = 0; k < (count); k++)
+
+// One set of Kernels for each order, from the including file's inline functions.
+#define KERNELS_OF_ORDER(p)                                                                        \
+    static void interpolate_##p(const Element *e, const Lanes *nodal, Lanes *at_points) {          \
+        interpolate((p) + 1, e, nodal, at_points);                                                 \
+    }                                                                                              \
+    static void trace_##p(const Element *e, const Lanes *nodal, const Lanes *outer,                \
+                          Lanes *at_edges, Lanes *outer_at_edges) {                                \
+        trace(SHAPE, (p) + 1, e, nodal, outer, at_edges, outer_at_edges);                          \
+    }                                                                                              \
+    static void integrate_##p(const Element *e, const Mapping *mapping, const Lanes *flux,         \
+                              const Lanes *edge_flux, Lanes *sums) {                               \
+        integrate((p) + 1, e, mapping, flux, edge_flux, sums);                                     \
+    }                                                                                              \
+    static void inflow_##p(const Element *e, const Lanes *inflow, const Lanes *factor,             \
+                           Lanes *sums) {                                                          \
+        integrate_inflow((p) + 1, e, inflow, *factor, sums);                                       \
+    }                                                                                              \
+    static void differentiate_##p(const Element *e, const Mapping *mapping, const Lanes *nodal,    \
+                                  const Lanes *jump, Lanes *at_points, Lanes *at_edges) {          \
+        differentiate((p) + 1, e, mapping, nodal, jump, at_points, at_edges);                      \
+    }
+#define KERNEL_NAMES(p) {interpolate_##p, trace_##p, integrate_##p, inflow_##p, differentiate_##p},
+#define EACH_ORDER(DO) DO(0) DO(1) DO(2) DO(3) DO(4) DO(5) DO(6) DO(7) DO(8)
+
+DG2D_INLINE Lanes dot(int n, const double *a, const Lanes *x) {
+    Lanes sum = a[0] * x[0];
+    EACH (k, n - 1) sum += a[k + 1] * x[k + 1];
+    return sum;
+}
+
+// From the derivatives along xi and eta to out[0] and out[stride], along x and y.
+DG2D_INLINE void store_gradient(const Lanes *metric, Lanes dxi, Lanes deta, Lanes *out,
+                                size_t stride) {
+    const Lanes x = metric[0] * dxi + metric[2] * deta, y = metric[1] * dxi + metric[3] * deta;
+    out[0] = x, out[stride] = y;
+}
+
+DG2D_INLINE void trace_edges(dg2d_shape shape, int n, int m, const double *restrict basis,
+                             size_t nc, bool outer, const Lanes *nodal, Lanes *restrict out) {
+    for (size_t c = 0; c < nc; c++, nodal++)
+        EACH (edge, shape_edges(shape)) {
+            Lanes x[MAX_EDGE_NODES];
+            EACH (k, n)
+                x[k] = nodal[nc * (outer ? edge * n + k : edge_node(shape, n - 1, edge, k))];
+            for (int q = 0; q < m; q++) *out++ = dot(n, basis + (size_t)q * n, x);
+        }
+}
+
+DG2D_INLINE void trace(dg2d_shape shape, int n, const Element *e, const Lanes *nodal,
+                       const Lanes *outer, Lanes *at_edges, Lanes *outer_at_edges) {
+    if (e->per_edge == n) {
+        double basis[MAX_EDGE_NODES * MAX_EDGE_NODES];
+        // The rule and the nodes are symmetric, so half of the matrix fills fewer registers.
+        EACH (k, n * n) basis[k] = e->edge_basis[2 * k < n * n ? k : n * n - 1 - k];
+        if (nodal) trace_edges(shape, n, n, basis, e->nc, false, nodal, at_edges);
+        if (outer) trace_edges(shape, n, n, basis, e->nc, true, outer, outer_at_edges);
+        return;
+    }
+    if (nodal) trace_edges(shape, n, e->per_edge, e->edge_basis, e->nc, false, nodal, at_edges);
+    if (outer)
+        trace_edges(shape, n, e->per_edge, e->edge_basis, e->nc, true, outer, outer_at_edges);
+}
