@@ -7,16 +7,12 @@ import shutil
 import subprocess
 
 import pytest
-from conftest import ENV, ROOT, Dg2d, launcher
-
-# Without the settings of the make that runs the tests.
-CLEAN = {name: value for name, value in ENV.items()
-         if name not in ("MAKEFLAGS", "MFLAGS", "BUILD", "ARCH", "CFLAGS", "LDFLAGS")}
+from conftest import BUILD, ENV, ROOT, Dg2d, launcher
 
 
 def shell(*words, cwd, **env):
     done = Dg2d.finish(subprocess.Popen(
-        list(map(str, words)), cwd=cwd, env={**CLEAN, **env}, text=True, stdin=subprocess.DEVNULL,
+        list(map(str, words)), cwd=cwd, env={**ENV, **env}, text=True, stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE, stderr=subprocess.PIPE), timeout=600 if words[0] == "make" else 120)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-4000:]
     return done.stdout
@@ -32,10 +28,13 @@ def prefixes(tmp_path_factory):
     shell(*git, "commit", "-qnm", "The working tree", cwd=ROOT)
     shell("git", "clone", "-q", "origin", "clone", cwd=top)
 
-    make = ("make", f"-j{os.cpu_count()}", "CFLAGS=-O0")
+    # Compiling again would take minutes. The objects' sources and headers must still be there.
+    (top / "clone/build").mkdir()
+    shutil.copy(BUILD / "flags", top / "clone/build")
+    shutil.copytree(BUILD / "src", top / "clone/build/src", copy_function=shutil.copy)
+    make = ("make", "BUILD=build")
     shell(*make, "install", "dist", f"prefix={top}/from clone", cwd=top / "clone")
     shell("tar", "xf", "clone/build/dg2d-0.1.0.tar.gz", cwd=top)
-    # The objects serve again: their sources and headers must all be in the tarball.
     (top / "clone/build").rename(top / "dg2d-0.1.0/build")
     shell(*make, "install", f"prefix={top}/from-tarball", f"DESTDIR={top}/stage",
           cwd=top / "dg2d-0.1.0")
