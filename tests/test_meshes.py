@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import shutil
 import subprocess
 
 import pytest
@@ -25,7 +24,7 @@ def shape(dg2d, keys, *words):
 
 
 def gmsh(folder, script):
-    (folder / "script.geo").write_text(script + "\n")  # or its last line is lost
+    (folder / "script.geo").write_text(script + "\n")
     subprocess.run(["gmsh", "script.geo", "-"], cwd=folder, check=True, capture_output=True,
                    timeout=60)
 
@@ -64,7 +63,8 @@ def test_what_gmsh_saves_is_read_with_its_periodic_pairs(dg2d, sector, name):
 
 
 def test_a_geo_file_is_meshed_whatever_its_name_and_refined_along_its_curves(dg2d):
-    shutil.copy(SEEDS / "sector.geo", dg2d.folder / "my 'sector'.txt")
+    text = (SEEDS / "sector.geo").read_text().rstrip()
+    (dg2d.folder / "my 'sector'.txt").write_text(text, encoding="utf-16")
     found = shape(dg2d, "file = my 'sector'.txt; geometry-order = 4; refine = 2")
     assert found["quads"] == 16 * 8 and found["boundaries"]["hub"] == 16
     assert found["area"] == pytest.approx(4, abs=1e-7)
@@ -73,10 +73,13 @@ def test_a_geo_file_is_meshed_whatever_its_name_and_refined_along_its_curves(dg2
 def test_a_geo_file_needs_no_physical_surface_and_its_errors_are_passed_on(dg2d):
     text = (SEEDS / "sector.geo").read_text()
     (dg2d.folder / "a.geo").write_text(text[:text.index("Physical Surface")])
-    assert info(dg2d, "a.geo")["boundaries"] == SECTOR["boundaries"]
+    (dg2d.folder / "b.geo").write_text('Include "a.geo";')
+    assert "b.geo:1: end the last line" in dg2d.call("mesh", "b.geo").stderr
+    (dg2d.folder / "b.geo").write_text('Include "a.geo";\n')
+    assert info(dg2d, "b.geo")["boundaries"] == SECTOR["boundaries"]
     (dg2d.folder / "a.geo").write_text("Point(1) = {0, 0, 0};\nLine(1) = {1, ;\n")
     done = dg2d.call("mesh", "a.geo")
-    assert done.returncode == 2 and "a.geo" in done.stderr and "line 2" in done.stderr
+    assert done.returncode == 2 and "a.geo: gmsh says: line 2" in done.stderr
 
 
 def test_polygons_keep_their_largest_area_and_are_graded(dg2d):
@@ -84,6 +87,12 @@ def test_polygons_keep_their_largest_area_and_are_graded(dg2d):
     assert list(found["boundaries"]) == list("01234567") and found["area"] == pytest.approx(12)
     assert found["max_area"] <= 0.02 and 3e-5 < found["min_edge"] < 2e-4
     assert found["min_angle"] > 20
+
+
+def test_a_polygon_may_lie_far_from_the_origin(dg2d):
+    corners = ((0, 0), (100, 0), (100, 100), (50, 20), (0, 100))
+    outer = ", ".join(f"({500000 + x}, {4000000 + y})" for x, y in corners)
+    assert shape(dg2d, f"shape = polygon; outer = {outer}")["area"] == pytest.approx(6000)
 
 
 def test_a_refined_circle_stays_on_the_true_curve(dg2d):
@@ -107,10 +116,11 @@ def test_stretched_cells_are_cut_across_their_short_edges(dg2d):
 
 
 def test_a_written_mesh_reads_back_here_and_in_gmsh(dg2d, sector):
-    first = info(dg2d, sector / "text22.msh", "-o", "copy.msh", "--parts", 2)
+    first = shape(dg2d, f"file = {sector}/text22.msh; [boundary start]; type = periodic",
+                  "-o", "copy.msh", "--parts", 2)
     gmsh(dg2d.folder, 'Merge "copy.msh"; Save "again.msh";')
-    for name in ("copy.msh", "again.msh"):
-        again = shape(dg2d, f"file = {name}; [boundary start]; type = periodic")
+    for keys in ("file = copy.msh; [boundary start]; type = periodic", "file = again.msh"):
+        again = shape(dg2d, keys)
         assert {key: again[key] for key in SECTOR} == SECTOR
         assert again["area"] == pytest.approx(first["area"], abs=1e-12)
 

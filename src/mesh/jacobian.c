@@ -15,7 +15,7 @@ struct JacobianTest {
     int nodes, size; // size = degree + 1
     double at[MAX_SIZE];
     double to_bernstein[MAX_SIZE * MAX_SIZE];
-    double *gradient; // [node][2][point]
+    double (*gradient)[2]; // [point][node]
 };
 
 typedef struct {
@@ -48,29 +48,25 @@ int jacobian_test_create(Pool *pool, dg2d_shape shape, int order, JacobianTest *
         }
     }
     TRY(dense_invert(n, t->to_bernstein));
-    NEW(pool, t->gradient, 2 * t->nodes * n * n);
+    NEW(pool, t->gradient, t->nodes * n * n);
     for (int q = 0; q < n * n; q++) {
-        double xi[2], gradient[MAX_NODES][2];
+        double xi[2];
         square_to_cell(shape, (const double[2]){t->at[q % n], t->at[q / n]}, xi);
-        reference_basis(shape, DG2D_UNIFORM, order, xi, NULL, gradient);
-        for (int i = 0; i < 2 * t->nodes; i++) t->gradient[i * n * n + q] = gradient[i / 2][i % 2];
+        reference_basis(shape, DG2D_UNIFORM, order, xi, NULL, t->gradient + (size_t)q * t->nodes);
     }
     *test = t;
     return DG2D_OK;
 }
 
 static void sample(const JacobianTest *test, const double (*nodes)[2], double *value) {
-    const int points = test->size * test->size;
-    double slope[2][2 * MAX_SIZE * MAX_SIZE]; // [x, y][d/dxi, d/deta][point]
-    for (int q = 0; q < 2 * points; q++) slope[0][q] = slope[1][q] = 0;
-    for (int i = 1; i < test->nodes; i++) {
-        const double *gradient = test->gradient + (size_t)2 * i * points;
-        const double x = nodes[i][0] - nodes[0][0], y = nodes[i][1] - nodes[0][1];
-        for (int q = 0; q < 2 * points; q++)
-            slope[0][q] += gradient[q] * x, slope[1][q] += gradient[q] * y;
+    for (int q = 0; q < test->size * test->size; q++) {
+        const double(*gradient)[2] = test->gradient + (size_t)q * test->nodes;
+        double j[2][2] = {{0}};
+        for (int i = 1; i < test->nodes; i++)
+            for (int d = 0; d < 2; d++)
+                for (int k = 0; k < 2; k++) j[d][k] += (nodes[i][d] - nodes[0][d]) * gradient[i][k];
+        value[q] = j[0][0] * j[1][1] - j[0][1] * j[1][0];
     }
-    for (int q = 0; q < points; q++)
-        value[q] = slope[0][q] * slope[1][points + q] - slope[1][q] * slope[0][points + q];
 }
 
 static void to_bernstein(const JacobianTest *test, const double *value, double *c) {
@@ -85,11 +81,11 @@ static void to_bernstein(const JacobianTest *test, const double *value, double *
         }
 }
 
-// De Casteljau's algorithm. `patch` becomes the lower half along the axis.
+// De Casteljau's algorithm. Two copies of a patch become its halves along the axis.
 static void halve(int n, int axis, Patch *patch, Patch *upper) {
     const int along = axis ? n : 1, across = axis ? 1 : n;
     patch->width[axis] /= 2;
-    copy_point(upper->low, patch->low), copy_point(upper->width, patch->width);
+    upper->width[axis] /= 2;
     upper->low[axis] += patch->width[axis];
     for (int line = 0; line < n; line++) {
         double *low = patch->c + (size_t)line * across, *high = upper->c + (size_t)line * across;
@@ -133,7 +129,7 @@ static void descend(Search *search, Patch *patch, int depth) {
         if (bound <= zero) search->undecided = true;
         return;
     }
-    Patch upper;
+    Patch upper = *patch;
     halve(n, bendier_axis(n, patch), patch, &upper);
     descend(search, patch, depth + 1);
     descend(search, &upper, depth + 1);
@@ -142,7 +138,7 @@ static void descend(Search *search, Patch *patch, int depth) {
 JacobianRange jacobian_range(const JacobianTest *test, const double (*nodes)[2],
                              double of_interest) {
     const int n = test->size;
-    double value[MAX_SIZE * MAX_SIZE];
+    double value[MAX_SIZE * MAX_SIZE] = {0};
     sample(test, nodes, value);
     Search search = {.size = n, .least = INFINITY, .of_interest = of_interest};
     for (int j = 0; j < n; j++)
@@ -150,8 +146,7 @@ JacobianRange jacobian_range(const JacobianTest *test, const double (*nodes)[2],
             note(&search, value[j * n + i], test->at[i], test->at[j]);
             if (value[j * n + i] > search.greatest) search.greatest = value[j * n + i];
         }
-    Patch patch;
-    patch.low[0] = patch.low[1] = 0, patch.width[0] = patch.width[1] = 1;
+    Patch patch = {.width = {1, 1}};
     to_bernstein(test, value, patch.c);
     JacobianRange range = {0};
     for (int j = 0; j < n; j++) {

@@ -37,7 +37,8 @@ static dg2d_mesh *manuals_circle(void) {
                 const int weight[3] = {3 - i - j, i, j};
                 double *x = nodes[c][n];
                 x[0] = x[1] = 0;
-                for (int k = 0; k < 6; k++) x[k % 2] += weight[k / 2] * P[t[c][k / 2]][k % 2] / 3;
+                for (int k = 0; k < 3; k++)
+                    for (int d = 0; d < 2; d++) x[d] += weight[k] * P[t[c][k]][d] / 3;
                 const double radius = hypot(x[0], x[1]);
                 for (int k = 0; k < 3; k++)
                     if (!weight[k] && T2F[c][k] > 10) x[0] /= radius, x[1] /= radius;

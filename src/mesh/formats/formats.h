@@ -18,8 +18,9 @@ int read_freefem(Scanner *scanner, Mesh *mesh);
 size_t triangle_stem(const char *path);
 int read_triangle(const char *path, Mesh *mesh);
 
-// Runs the gmsh program on a script, and then on the file at `path` unless that is NULL.
-int read_from_gmsh(const char *script, const char *path, Mesh *mesh);
+// These run the gmsh program.
+int read_geo(Scanner *scanner, int order, Mesh *mesh);
+int read_gmsh_script(const char *script, Mesh *mesh);
 
 // Chooses the format by the suffix: .msh, .vtu, .vtk or .off. `part` is by cell, or NULL.
 int mesh_write(const Mesh *mesh, const int32_t *part, const char *path);

@@ -34,6 +34,9 @@ static int run(const Job *job, const char *name, bool save_all) {
     const char *error = strstr(said, "Error   : ");
     if (error) {
         error += strlen("Error   : ");
+        const size_t length = strlen(job->script); // its name means nothing to the user
+        if (*error == '\'' && !strncmp(error + 1, job->script, length))
+            error += 1 + length + strspn(error + 1 + length, "', ");
         return BAD_INPUT("%s: gmsh says: %.*s", name, (int)strcspn(error, "\n\033"), error);
     }
     if (exit_code || access(job->output, R_OK))
@@ -69,7 +72,8 @@ static int remove_entry(const char *path, const struct stat *about, int kind, st
     return remove(path);
 }
 
-int read_from_gmsh(const char *script, const char *path, Mesh *mesh) {
+// The script comes first, and then the file at `path` unless that is NULL.
+static int run_gmsh(const char *script, const char *path, Mesh *mesh) {
     SCRATCH(scratch);
     const char *temporary = getenv("TMPDIR");
     char *folder;
@@ -80,4 +84,33 @@ int read_from_gmsh(const char *script, const char *path, Mesh *mesh) {
     int status = mesh_in(&scratch, folder, script, path, mesh);
     nftw(folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
     return status;
+}
+
+int read_gmsh_script(const char *script, Mesh *mesh) {
+    return run_gmsh(script, NULL, mesh);
+}
+
+static bool refers_to_files(const char *text) {
+    static const char *const WORDS[] = {"Include", "Merge", "File", "CurrentDir"};
+    for (int k = 0; k < COUNT(WORDS); k++)
+        if (strstr(text, WORDS[k])) return true;
+    return false;
+}
+
+// Gmsh reads only plain bytes, and only one statement of a last line without an end. So it gets a
+// clean copy, unless the file needs its own folder.
+int read_geo(Scanner *scanner, int order, Mesh *mesh) {
+    SCRATCH(scratch);
+    const bool in_place = refers_to_files(scanner->begin);
+    char *script;
+    FORMAT(&scratch, script, "Mesh.ElementOrder = %d; %s\n", order > 1 ? order : 1,
+           in_place ? "" : scanner->begin);
+    for (char *c = script; *c; c++)
+        if (*c == '\r' && c[1] != '\n') *c = '\n';
+    const char *last = strrchr(scanner->begin, '\n');
+    scanner->at = last ? last + 1 : scanner->begin;
+    const bool several = strchr(scanner->at, ';') != strrchr(scanner->at, ';');
+    if (in_place && (several || strstr(scanner->at, "Include")))
+        return SCAN_ERROR(scanner, "end the last line with a newline, or gmsh misreads it");
+    return run_gmsh(script, in_place ? scanner->name : NULL, mesh);
 }

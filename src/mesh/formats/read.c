@@ -81,9 +81,7 @@ int mesh_read(const char *path, int order, Mesh *mesh) {
             return read_triangle(path, mesh);
         if (words[0] == 3) return read_freefem(&scanner, mesh);
     } else if (is_geo(&scanner)) {
-        const char *script;
-        FORMAT(&scratch, script, "Mesh.ElementOrder = %d;\n", order > 1 ? order : 1);
-        return read_from_gmsh(script, path, mesh);
+        return read_geo(&scanner, order, mesh);
     }
     return SCAN_ERROR(&scanner, "the format is unknown; %s", KNOWN);
 }

@@ -6,6 +6,8 @@
 #include "base/suggest.h"
 #include "mesh/formats/formats.h"
 
+enum { UNUSED_ENTITY = 1000000000 }; // above any tag that a model is likely to have
+
 // The vertices come first among the nodes, then each cell's other ones.
 typedef struct {
     const Mesh *mesh;
@@ -70,8 +72,8 @@ static void put_cell_nodes(const Writer *w, int c, NodeOrder *node_order, int ba
 
 // Curves that the file links keep their number, and the others go by their boundary.
 static int curve_of(const Mesh *mesh, const Border *border) {
-    return mesh->links && border->curve ? border->curve
-                                        : INT32_MAX / 2 * !!mesh->links + border->boundary + 1;
+    if (!mesh->links) return border->boundary + 1;
+    return border->curve ? border->curve : UNUSED_ENTITY + border->boundary;
 }
 
 static void put_gmsh_line(const Writer *w, int b) {
@@ -88,6 +90,19 @@ static void put_gmsh_line(const Writer *w, int b) {
     fputc('\n', w->out);
 }
 
+// Counts the link's pairs of vertices, as far as it was joined, and writes them if `out` is set.
+static int put_pairs(const Mesh *mesh, const CurveLink *link, FILE *out) {
+    int pairs = 0;
+    for (const Border *b = mesh->border; b < mesh->border + mesh->borders; b++) {
+        if (b->curve != link->curve[1] || b->partner < 0) continue;
+        for (int end = 0; end < 2; end++, pairs++)
+            if (out)
+                fprintf(out, "%d %d\n", side_vertex(mesh, b->side, end) + 1,
+                        side_vertex(mesh, mesh->border[b->partner].side, !end) + 1);
+    }
+    return pairs;
+}
+
 static void put_gmsh(const Writer *w) {
     const Mesh *mesh = w->mesh;
     fprintf(w->out, "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n%d\n", mesh->boundaries);
@@ -100,7 +115,7 @@ static void put_gmsh(const Writer *w) {
         const MeshCell *cell = &mesh->cell[c];
         fprintf(w->out, "%d %d %d %d %d", c + 1,
                 gmsh_element_type(shape_edges(cell->shape), mesh->order), w->part ? 4 : 2,
-                cell->region, cell->region > 0 ? cell->region : INT32_MAX / 2);
+                cell->region, cell->region > 0 ? cell->region : UNUSED_ENTITY);
         if (w->part) fprintf(w->out, " 1 %d", w->part[c] + 1);
         put_cell_nodes(w, c, gmsh_node_order, 1);
     }
@@ -108,8 +123,11 @@ static void put_gmsh(const Writer *w) {
     fputs("$EndElements\n", w->out);
     if (!mesh->links) return;
     fprintf(w->out, "$Periodic\n%d\n", mesh->links);
-    for (int l = 0; l < mesh->links; l++)
-        fprintf(w->out, "1 %d %d\n0\n", mesh->link[l].curve[1], mesh->link[l].curve[0]);
+    for (const CurveLink *link = mesh->link; link < mesh->link + mesh->links; link++) {
+        fprintf(w->out, "1 %d %d\n%d\n", link->curve[1], link->curve[0],
+                put_pairs(mesh, link, NULL));
+        put_pairs(mesh, link, w->out);
+    }
     fputs("$EndPeriodic\n", w->out);
 }
 

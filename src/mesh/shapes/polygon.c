@@ -108,15 +108,15 @@ static bool is_reentrant(const Outline *ring, int k, double domain_side) {
     return -domain_side * atan2(turn(a, b, c), ahead) > M_PI / 9;
 }
 
-static void add_outlines(Script *script, const MeshRecipe *recipe) {
+static void add_outlines(Script *script, const MeshRecipe *recipe, const double origin[2]) {
     script_add(script, "sharp[] = {};\n");
     for (int r = 0, first = 1; r < recipe->outlines; r++) {
         const Outline *ring = &recipe->outline[r];
         const int n = corners(ring);
         const double domain_side = (signed_area(ring) > 0) == (r == 0) ? 1 : -1;
         for (int k = 0; k < n; k++) {
-            script_add(script, "Point(%d) = {%.17g, %.17g, 0};\n", first + k, corner(ring, k)[0],
-                       corner(ring, k)[1]);
+            script_add(script, "Point(%d) = {%.17g, %.17g, 0};\n", first + k,
+                       corner(ring, k)[0] - origin[0], corner(ring, k)[1] - origin[1]);
             if (is_reentrant(ring, k, domain_side))
                 script_add(script, "sharp[] += %d;\n", first + k);
         }
@@ -139,7 +139,12 @@ static int mesh_at_size(const MeshRecipe *recipe, double size, Mesh *mesh) {
     if (recipe->corner_size && recipe->corner_size < SMALLEST_SHARE * width)
         return BAD_INPUT("%s: corner-size must be at least %.2g for this polygon", mesh->name,
                          SMALLEST_SHARE * width);
-    add_outlines(&script, recipe);
+    // Gmsh fails on a polygon that is small beside its coordinates, as on a map.
+    double origin[2] = {0};
+    for (int d = 0; d < 2; d++)
+        if (fabs(recipe->outline->vertex[0][d]) > 2 * width)
+            origin[d] = recipe->outline->vertex[0][d];
+    add_outlines(&script, recipe, origin);
     script_add(&script,
                "Mesh.CharacteristicLengthMax = %.17g; Mesh.CharacteristicLengthFromPoints = 0;\n"
                "Mesh.CharacteristicLengthExtendFromBoundary = 1;\n"
@@ -151,7 +156,10 @@ static int mesh_at_size(const MeshRecipe *recipe, double size, Mesh *mesh) {
                given_or(recipe->corner_size, fmax(CORNER_SHARE * size, SMALLEST_SHARE * width)),
                GRADING);
     mesh->vertices = mesh->cells = mesh->lines = mesh->group_names = 0;
-    return script_mesh(&script, 1, mesh);
+    TRY(script_mesh(&script, 1, mesh));
+    for (int v = 0; v < mesh->vertices; v++)
+        for (int d = 0; d < 2; d++) mesh->vertex[v][d] += origin[d];
+    return DG2D_OK;
 }
 
 // Gmsh aims at a length, so the area is met by trying.

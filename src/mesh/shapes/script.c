@@ -47,7 +47,7 @@ int script_mesh(Script *script, int order, Mesh *mesh) {
         "Mesh.LcIntegrationPrecision = 1e-6; Mesh.RandomFactor = 1e-12;\n",
         order > 1 ? order : 1);
     TRY(script->status);
-    TRY(read_from_gmsh(script->text, NULL, mesh));
+    TRY(read_gmsh_script(script->text, mesh));
     for (int c = 0; c < mesh->cells; c++) mesh->cell[c].region = 0;
     return DG2D_OK;
 }
