@@ -88,9 +88,13 @@ def main() -> int:
     files = sorted(path for root in roots for path in (root.rglob("*") if root.is_dir() else [root])
                    if path.suffix in (".c", ".h", ".py"))
     complaints = [text for path in files if path.suffix != ".py" for text in include_order(path)]
+    for text in complaints:
+        print(text)
     with ThreadPoolExecutor(options.jobs) as pool:
-        complaints += filter(None, pool.map(complaint, commands(files, sys.argv[split + 1:])))
-    print(*dict.fromkeys(complaints), sep="\n", end="\n" if complaints else "")
+        for text in pool.map(complaint, commands(files, sys.argv[split + 1:])):
+            if text and text not in complaints:
+                complaints.append(text)
+                print(text, flush=True)
     print(f"lint: {len(files)} files, {len(complaints)} complaints")
     return bool(complaints)
 
