@@ -5,12 +5,12 @@ import io
 import re
 import xml.etree.ElementTree as ET
 
+import h5py
 import numpy as np
 import pytest
 from matplotlib.image import imread
 
 SVG = "{http://www.w3.org/2000/svg}"
-WHITE = (255, 255, 255)
 
 # Nothing moves, so that the picture is of the initial field.
 STILL = """
@@ -216,6 +216,20 @@ def test_fields_of_a_gas(dg2d):
     assert "shocks = on" in dg2d.call("plot", "out", "--field", "sensor").stderr
 
 
+def test_sensor_and_viscosity_are_those_of_the_checkpoint(dg2d):
+    dg2d.run(GAS, "discretization.shocks=on", "initial.u=0", "initial.p=x < 0.1 ? 10 : 4",
+             "initial.rho=x < 0.1 ? 2 : 1", "mesh.cells=8,2", "time.end=0.02")
+    with h5py.File(dg2d.folder / "out/checkpoint.h5") as result:
+        middle = result["triangles/x"][:].mean(axis=1)
+        stored = {"sensor": result["triangles/sensor"][:],
+                  "viscosity": result["triangles/viscosity"][:].mean(axis=1)}
+    for name, values in stored.items():
+        assert np.ptp(values) > 0
+        x, y, shown = plot(dg2d, "out", "--field", name).field()
+        at = [shown[abs(y[:, 0] - b).argmin(), abs(x[0] - a).argmin()] for a, b in middle]
+        assert at == pytest.approx(values, abs=0.015 * np.ptp(values)), name
+
+
 def lightness(colours):
     """CIE L*, which is another measure than the one the maps are made in."""
     encoded = colours / 255
@@ -343,7 +357,7 @@ def test_text_stays_text(dg2d):
                 encoding="cp1252", newline="\r\n")
     assert {'<b>&amp; "caf\u00e9", %s', "\ufffd"} <= set(plot(dg2d, "t.csv").words)
     assert dg2d.call("plot", "t.csv").returncode == 0
-    assert (pixels(dg2d.folder / "t.png")[..., :3] != WHITE).any()
+    assert (pixels(dg2d.folder / "t.png")[..., :3] < 255).any()
 
 
 @pytest.mark.parametrize("words, status, message", [

@@ -101,7 +101,7 @@ void axis_choose_ticks(Axis *axis, double length) {
         return;
     }
     const bool level = axis->side == SIDE_BOTTOM;
-    const double wanted = fmin(fmax(length / (level ? 120 : 75), 4), 11);
+    const double wanted = fmin(fmax(length / (level ? 120 : axis->logarithmic ? 44 : 75), 4), 11);
     double step = round_step(span / wanted);
     if (axis->whole || axis->logarithmic) step = fmax(step, 1);
     for (set_ticks(axis, step); axis->ticks > 1; set_ticks(axis, step)) {
