@@ -21,7 +21,8 @@ def assert_same_run(one, other, extra_steps=()):
     wanted, found = table(one / "history.csv"), table(other / "history.csv")
     assert list(found["step"]) == sorted({*wanted["step"], *extra_steps})
     shared = np.isin(found["step"], wanted["step"])
-    assert list(found["probe.a.rho"][shared]) == list(wanted["probe.a.rho"])
+    for column in ("probe.a.rho", "residual"):
+        assert list(found[column][shared]) == list(wanted[column])
 
 
 @pytest.mark.core

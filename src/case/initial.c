@@ -9,8 +9,8 @@
 
 typedef struct {
     const Case *c;
-    const Donor *donor; // or NULL
-    int64_t uncovered;  // points that the donor's mesh does not reach
+    Donor *donor;      // or NULL
+    int64_t uncovered; // points that the donor's mesh does not reach
 } Origin;
 
 static int check_variables(const Case *c, const Sampler *s, const bool *needed) {

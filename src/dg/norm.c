@@ -1,6 +1,7 @@
 #include "dg/norm.h"
 
 #include "base/collective.h"
+#include "base/total.h"
 #include "dg/kernel/kernel.h"
 
 static int largest_sizes(const Solution *solution, double *size) {
@@ -41,7 +42,7 @@ int typical_sizes(const Solution *solution, double *size) {
 }
 
 double scaled_norm(const Operator *op, const double *r, const double *size) {
-    double sum = 0;
+    Total sum = {0};
     for (const Batch *batch = op->batch; batch < op->batch + op->batches; batch++) {
         const Group *group = batch->group;
         const Element *e = group->element;
@@ -56,8 +57,8 @@ double scaled_norm(const Operator *op, const double *r, const double *size) {
                 squares += measure * value * value;
             }
         }
-        for (int lane = 0; lane < batch->cells; lane++) sum += squares[lane];
+        for (int lane = 0; lane < batch->cells; lane++) total_add(&sum, squares[lane]);
     }
-    MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, op->comm);
-    return sqrt(sum);
+    totals_reduce(op->comm, 1, &sum);
+    return sqrt(total_value(sum));
 }

@@ -40,3 +40,13 @@ void part_locator_destroy(PartLocator *locator) {
 Location part_locate(const PartLocator *locator, const double point[2]) {
     return locator_find(&locator->locator, point);
 }
+
+Location part_locate_from(const PartLocator *locator, int likely, const double point[2]) {
+    if (likely < 0) return part_locate(locator, point);
+    Geometry geometry;
+    Location at = {.cell = likely};
+    part_cell(locator->locator.context, likely, &geometry);
+    if (geometry_nearest(&geometry, point, at.xi) > 0) return part_locate(locator, point);
+    const double far = geometry.shape == DG2D_QUAD ? fmax(at.xi[0], at.xi[1]) : at.xi[0] + at.xi[1];
+    return fmin(fmin(at.xi[0], at.xi[1]), 1 - far) > 1e-6 ? at : part_locate(locator, point);
+}

@@ -18,6 +18,7 @@ struct Donor {
     Space *space;
     double *u;
     PartLocator *locator;
+    int latest; // the cell of the latest point, or -1
 };
 
 typedef struct {
@@ -189,7 +190,7 @@ static int fetch(Donor *d, const Result *result, const Part *target) {
 int donor_create(const Result *result, const Part *target, Donor **donor) {
     Pool pool = {0};
     Donor *d = pool_allocate(&pool, 1, sizeof *d);
-    if (d) d->pool = pool;
+    if (d) d->pool = pool, d->latest = -1;
     const int status = fetch(d, result, target);
     if (status)
         donor_destroy(d);
@@ -208,8 +209,9 @@ int donor_order(const Donor *donor) {
     return donor->space->order;
 }
 
-bool donor_evaluate(const Donor *d, const double x[2], double *u, size_t stride) {
-    const Location at = part_locate(d->locator, x);
+bool donor_evaluate(Donor *d, const double x[2], double *u, size_t stride) {
+    const Location at = part_locate_from(d->locator, d->latest, x);
+    d->latest = at.cell;
     if (at.cell < 0 || !(at.outside <= REACH)) return false;
     const dg2d_shape shape = d->part.cell[at.cell].shape;
     const int nc = d->space->nc;

@@ -13,4 +13,4 @@ int donor_order(const Donor *donor);
 
 // Sets u[component * stride] for a point of the target's cells. Two meshes of one curved boundary
 // differ, so a point just outside takes the nearest value; further out this returns false.
-bool donor_evaluate(const Donor *donor, const double x[2], double *u, size_t stride);
+bool donor_evaluate(Donor *donor, const double x[2], double *u, size_t stride);

@@ -1,8 +1,8 @@
 #include "results/monitors/final.h"
 
 #include "base/collective.h"
+#include "base/total.h"
 #include "dg/project.h"
-#include "results/monitors/total.h"
 
 // Unlike fmax, lets no NAN go unseen.
 static double worst(double so_far, double value) {

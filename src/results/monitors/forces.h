@@ -1,9 +1,9 @@
 // [forces]: what the fluid does to a body, from the scheme's own boundary fluxes.
 #pragma once
 
+#include "base/total.h"
 #include "dg/operator.h"
 #include "dg/solution.h"
-#include "results/monitors/total.h"
 #include "results/settings.h"
 
 enum { FORCE_READINGS = 11, FORCE_SUMS = 6 };

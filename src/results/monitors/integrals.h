@@ -1,8 +1,8 @@
 // [integral]: expressions of the solution over the domain or over boundaries.
 #pragma once
 
+#include "base/total.h"
 #include "dg/sampler.h"
-#include "results/monitors/total.h"
 #include "results/settings.h"
 
 typedef struct {

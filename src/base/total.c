@@ -1,4 +1,4 @@
-#include "results/monitors/total.h"
+#include "base/total.h"
 
 static void combine(void *from, void *into, int *count, MPI_Datatype *type) {
     (void)type;
