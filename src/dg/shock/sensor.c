@@ -1,10 +1,16 @@
-// How rough each cell's solution is (Persson and Peraire 2006), and the viscosity that it asks for.
+// How rough each cell's solution is, and the viscosity that it asks for. Roughness is the share of
+// the top modes (Persson and Peraire 2006) and of the jumps to the neighbours. The modes alone
+// vanish for some places of a shock in its cell, and a viscosity that flickers as the shock moves
+// keeps Newton's method from converging.
 #include "dg/shock/private.h"
 
 // By order: the roughness above which a cell asks for viscosity.
-static const double THRESHOLD[MAX_ORDER + 1] = {0,       0.03,  0.009,   0.004,  0.00225,
-                                                0.00144, 0.001, 0.00073, 0.00056};
-static const double RAMP = 3, STRENGTH = 0.5;
+static const double THRESHOLD[MAX_ORDER + 1] = {0,    1e-2, 9e-3, 3e-3, 1.5e-3,
+                                                1e-3, 7e-4, 5e-4, 4e-4};
+
+// The viscosity tends to STRENGTH length speed / order, and is near half of that RAMP thresholds
+// up.
+static const double STRENGTH = 0.5, RAMP = 3;
 
 // A variable that hardly varies is measured against this share of its magnitude.
 static const double LEAST_RANGE = 0.01;
@@ -125,8 +131,6 @@ static void both_sides(const Operator *op, const Batch *batch, const double *u) 
     if (batch->turns) turn_vectors(op, batch, 1, work->edge_out, 1, e->edge_points);
 }
 
-// At order 1 the top modes are the slope, which smooth flow has too. The curvature that the cell
-// cannot hold shows in the jumps to its neighbours.
 static Lanes mean_square_jump(const Operator *op, Batch *batch, const double *u, double t) {
     const Work *work = &batch->group->work;
     const int n = batch->group->element->edge_points;
@@ -188,7 +192,7 @@ static Lanes wave_speed(const Operator *op, Batch *batch, double t) {
 // From 0 where the sensor is 1 towards 1, with no kink for Newton's method to meet.
 static Lanes ramp(Lanes sensor) {
     const Lanes excess = lanes_max(sensor - 1, (Lanes){0});
-    return excess * excess / (excess * excess + RAMP * RAMP);
+    return excess * excess / ((excess + 1) * (excess + RAMP));
 }
 
 double sensor_measure(Operator *op, double *u, double t) {
@@ -196,14 +200,15 @@ double sensor_measure(Operator *op, double *u, double t) {
     const int order = op->space->order;
     const double range = shocks->relative ? 0 : watched_range(op, u, t);
     Lanes most = {0};
-    if (order == 1) operator_exchange(op, u);
+    operator_exchange(op, u);
     for (Batch *batch = op->batch; batch < op->batch + op->batches; batch++) {
         const int n = batch->group->element->nodes;
         const Lanes *value = watched_at_nodes(op, batch, u, t);
         const Lanes size =
             shocks->relative ? dot(value, value, n) * (1.0 / n) : (Lanes){0} + range * range;
-        const Lanes rough = order == 1 ? mean_square_jump(op, batch, u, t)
-                                       : mean_square_of_top_modes(op, batch, value);
+        Lanes rough = mean_square_jump(op, batch, u, t);
+        // At order 1 the top modes are the slope, which smooth flow has too.
+        if (order > 1) rough += mean_square_of_top_modes(op, batch, value);
         const Lanes sensor =
             lanes_select(size > 0, lanes_sqrt(rough / size) * (1 / THRESHOLD[order]), (Lanes){0});
         Lanes wanted = {0};

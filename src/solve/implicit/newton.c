@@ -12,6 +12,9 @@ static const double UNSET_FORCING = 0.0123456789;
 // A step this small is taken whatever it does to a norm, which may be all rounding.
 static const double TINY_CHANGE = 1e-9;
 
+// A shock that moves to its place raises the norm in each cell that it enters.
+static const double SHOCK_GAIN = 3;
+
 static PetscErrorCode multiply(Mat jacobian, Vec v, Vec y) {
     Newton *newton;
     PetscCall(MatShellGetContext(jacobian, &newton));
@@ -89,13 +92,14 @@ static PetscErrorCode search(SNESLineSearch line, void *context) {
     System *s = newton->system;
     Vec x, f, y, trial, trial_f;
     PetscReal norm;
+    const double worst_gain = newton->pseudo_time && s->problem->shocks ? SHOCK_GAIN : 1;
     PetscCall(SNESLineSearchGetVecs(line, &x, &f, &y, &trial, &trial_f));
     PetscCall(VecNorm(f, NORM_2, &norm));
     PetscCall(VecNorm(y, NORM_INFINITY, &newton->change));
     TRY_IN_CALLBACK(system_admissible(s, s->time, x, y, &newton->fraction));
     for (int k = 0; k < BACKTRACKS && isfinite(newton->change) && !newton->interrupted; k++) {
         PetscCall(try_step(newton, x, y, norm, trial, trial_f));
-        if (newton->gain < 1 || (isfinite(newton->gain) && newton->change < TINY_CHANGE)) {
+        if (newton->gain < worst_gain || (isfinite(newton->gain) && newton->change < TINY_CHANGE)) {
             newton->change *= newton->fraction;
             PetscCall(VecCopy(trial, x));
             PetscCall(VecCopy(trial_f, f));

@@ -179,6 +179,8 @@ static double next_cfl(const Newton *newton, double cfl) {
     if (newton->fraction == 0) return cfl / 10;
     if (!newton->solved) return cfl / 3;
     if (newton->fraction < 1) return cfl * fmax(newton->fraction, 0.2);
+    if (newton->system->problem->shocks && newton->gain >= 0.3)
+        return fmin(newton->gain < 1 ? 2 * cfl : cfl / newton->gain, MOST_CFL);
     const double factor = newton->gain < 0.1   ? 10
                           : newton->gain < 0.3 ? 4
                           : newton->gain < 0.6 ? 2
