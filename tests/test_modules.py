@@ -82,6 +82,14 @@ def test_broken_modules_are_refused(dg2d, old, new, said):
     assert re.search(said, dg2d.refuses(BURGERS, altered(dg2d, "burgers.c", (old, new))), re.S)
 
 
+@pytest.mark.parametrize("member, said", [
+    (".mass = (const double[]){0}", "explicit scheme rk4 cannot advance"),
+    (".flags = DG2D_STEADY", "no time derivative for rk4")])
+def test_a_time_scheme_that_cannot_apply_is_refused(dg2d, member, said):
+    module = altered(dg2d, "burgers.c", (".nc = 1", f".nc = 1, {member}"))
+    assert said in dg2d.refuses(BURGERS, module, "time.scheme=rk4")
+
+
 @pytest.mark.parametrize("flux, named, spared", [
     ("at->u[i] * at->u_out[i]", "finv is not consistent", "not conservative"),
     ("at->u[i] * at->u[i] / 2", "finv is not conservative", "not consistent")])

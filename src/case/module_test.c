@@ -150,7 +150,8 @@ static double spectral_radius(double a[MAX_COMPONENTS][MAX_COMPONENTS], int nc) 
 static void test_speed(Trial *t) {
     const int nc = t->app->nc;
     static const double STEP = 1e-6;
-    double speed[N], moved[STATE], flux[2][STATE], jacobian[N][MAX_COMPONENTS][MAX_COMPONENTS];
+    double speed[N], moved[STATE], flux[2][STATE];
+    double jacobian[N][MAX_COMPONENTS][MAX_COMPONENTS] = {{{0}}};
     dg2d_points at = t->at;
     at.u = moved;
     for (int c = 0; c < nc; c++) {
