@@ -15,7 +15,7 @@
 extern "C" {
 #endif
 
-#define DG2D_APP_VERSION 1
+#define DG2D_APP_VERSION 2
 
 #define DG2D_MAX_COMPONENTS 16 // nc, and derived fields
 #define DG2D_MAX_VALUES 32     // in each of arg, coef and bcs
@@ -35,6 +35,7 @@ typedef struct dg2d_points {
     const double *u_out;    // [nc][n]: the other side in finv and fvisi; fvisub's state in fvisb
     const double *coef_out; // [field][n]: the other side's fields in finv and fvisi
     const double *bcs;      // [value][n]: on a boundary, the values of its type's keys, in order
+    const double *length;   // [n]: in finv between cells, about the edge's length, if app.pg
 } dg2d_points;
 
 typedef void dg2d_callback(const dg2d_points *at, double *out);
@@ -88,7 +89,10 @@ enum {
     DG2D_LINEAR = 1,     // every callback is linear in u and q, but for a constant term
     DG2D_STEADY = 2,     // there is no time derivative
     DG2D_CONTINUOUS = 4, // the system is elliptic enough for continuous spaces
-    DG2D_GAS = 8         // [freestream] applies: variables rho, u, v, p; keys gamma, gas-constant
+    DG2D_GAS = 8,        // [freestream] applies: variables rho, u, v, p; keys gamma, gas-constant
+    DG2D_DIRECT = 16,    // multigrid does not suit the system: factorise it
+    DG2D_BENDING = 32    // a plate, of nc = 1: the first two fields are its rigidity and Poisson's
+                         // ratio, and a boundary key `slope` prescribes du/dn
 };
 
 typedef struct dg2d_app {
@@ -96,7 +100,7 @@ typedef struct dg2d_app {
     const char *name, *help;
     int nc;
     int flags;
-    bool pg; // callbacks need at->x
+    bool pg; // callbacks need at->x or at->length
 
     const char *const *conserved; // nc names
     const char *const *variables; // nc names of what users give and see; NULL: the conserved ones
@@ -133,6 +137,9 @@ typedef struct dg2d_app {
     dg2d_callback *to_conserved; // from variables in at->u
     dg2d_callback *derive;
     dg2d_callback *scale; // a typical size of each component; by default its own magnitude
+
+    // Since version 2. `out` holds fvisb's result: adds what that leaves out of the force.
+    dg2d_callback *traction;
 } dg2d_app;
 
 __attribute__((visibility("default"))) extern const dg2d_app dg2d_module;

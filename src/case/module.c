@@ -55,11 +55,11 @@ static int load(const char *path, const char *library, size_t size, Module **mod
     TRY(open_image(m, path, library, size));
     const dg2d_app *app = dlsym(m->handle, "dg2d_module");
     if (!app) return BAD_INPUT("%s: the module must define `const dg2d_app dg2d_module`", path);
-    if (app->version != DG2D_APP_VERSION)
+    if (app->version < 1 || app->version > DG2D_APP_VERSION)
         return BAD_INPUT("%s: the module has version %d of the interface, and this dg2d takes "
                          "version %d; set .version = DG2D_APP_VERSION and compile it again",
                          path, app->version, DG2D_APP_VERSION);
-    m->app = *app;
+    memcpy(&m->app, app, app->version == 1 ? offsetof(dg2d_app, traction) : sizeof *app);
     if (!m->app.name) m->app.name = "the module";
     return app_validate(&m->app) ? BAD_INPUT("%s: %s", path, dg2d_error_message()) : DG2D_OK;
 }

@@ -12,7 +12,7 @@ typedef struct {
     const dg2d_app *app;
     unsigned long long seed;
     dg2d_points at; // with the same state on both sides
-    double x[2 * N], region[N], normal[2 * N], coef[DG2D_MAX_VALUES * N];
+    double x[2 * N], region[N], normal[2 * N], length[N], coef[DG2D_MAX_VALUES * N];
     double variables[STATE], u[STATE], other[STATE], q[2 * STATE];
     char complaints[2000];
 } Trial;
@@ -49,12 +49,13 @@ static void prepare(Trial *t, const Problem *problem, const Expression *const *i
             t->x[d * N + i] = box[0][d] + (box[1][d] - box[0][d]) * (1 + random_number(t)) / 2;
         double angle = M_PI * random_number(t);
         t->normal[i] = cos(angle), t->normal[N + i] = sin(angle);
+        t->length[i] = (box[1][0] - box[0][0]) / N;
     }
     const Samples points = {.n = N, .x = t->x, .y = t->x + N, .region = t->region};
     problem_coefficients(problem, &points, t->coef);
     t->at = (dg2d_points){.n = N, .bcm = -1, .arg = problem->arg, .x = t->x, .normal = t->normal};
     t->at.coef = t->at.coef_out = t->coef;
-    t->at.q = t->q;
+    t->at.q = t->q, t->at.length = t->length;
     random_state(t, initial, &points, t->other);
     random_state(t, initial, &points, t->u);
     t->at.u = t->at.u_out = t->u;

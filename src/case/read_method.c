@@ -1,6 +1,4 @@
 // [discretization] and [time], and the combinations of them that make no sense.
-#include <string.h>
-
 #include "case/reader.h"
 
 static Place place_of(const Section *section, const char *key) {
@@ -12,7 +10,7 @@ static Place place_of(const Section *section, const char *key) {
 
 // Its fourth derivatives need continuous slopes.
 static bool needs_argyris(const Reader *r) {
-    return r->app && !r->module && !strcmp(r->app->name, "plate");
+    return r->app && r->app->flags & DG2D_BENDING;
 }
 
 static int check_space(Reader *r, const Section *section) {
@@ -26,6 +24,16 @@ static int check_space(Reader *r, const Section *section) {
                       "space = %s does not suit %s: continuous spaces are for elliptic problems, "
                       "and have no upwind flux to keep waves stable; use space = dg",
                       space, p->app.name);
+    if (!p->app.fvisv && !needs_argyris(r))
+        return REFUSE("space",
+                      "space = %s needs diffusion: it has no upwind flux to keep pure convection "
+                      "stable; use space = dg",
+                      space);
+    if (p->space == SPACE_ARGYRIS && app_has_multiplier(&p->app))
+        return REFUSE("space",
+                      "space = argyris has no stable pressure for %s; use c0 or dg, or solve for a "
+                      "stream function with name = plate",
+                      p->app.name);
     if (p->space == SPACE_ARGYRIS && p->order != 5)
         return REFUSE("order", "the Argyris element is a quintic: its order is 5, not %d",
                       p->order);
@@ -72,8 +80,7 @@ int read_discretization(Reader *r) {
 
 // Why an explicit scheme cannot advance the problem, or NULL.
 static const char *bars_explicit(const Problem *problem) {
-    for (int k = 0; problem->app.mass && k < problem->app.nc; k++)
-        if (problem->app.mass[k] == 0) return "one of its components has no time derivative";
+    if (app_has_multiplier(&problem->app)) return "one of its components has no time derivative";
     return problem->space == SPACE_DG ? NULL : "a continuous space couples the cells' masses";
 }
 

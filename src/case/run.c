@@ -39,8 +39,8 @@ static int prepare(Run *run) {
     TRY(run->options->check ? directory_check(&run->directory)
                             : directory_claim(&run->directory, false));
     TRY(build_mesh(run));
-    TRY_ALL(c->comm,
-            space_create(&run->pool, run->part, c->problem.order, c->problem.app.nc, &run->space));
+    TRY_ALL(c->comm, space_create(&run->pool, run->part, problem_space_order(&c->problem),
+                                  c->problem.app.nc, &run->space));
     TRY(stepper_create(&c->problem, run->space, &c->time, &run->stepper));
     TRY_ALL(c->comm, create_readout(run));
     TRY(monitors_create(&run->pool, &c->monitors, &run->readout, run->stepper->op, &run->monitors));

@@ -154,7 +154,9 @@ void operator_boundary_fluxes(Operator *op, double *u, double t,
         const Work *work = &batch->group->work;
         gather_own(op, batch, u);
         gather_outer(op, batch, u, work->outer);
+        op->reporting = true;
         batch_residual(op, batch, t, work->outer, work->sums);
+        op->reporting = false;
         for (int k = 0; k < batch->boundary_edges; k++)
             if (batch->boundary[k].lane < batch->cells)
                 report_edge(op, batch, &batch->boundary[k], visit, context);

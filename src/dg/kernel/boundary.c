@@ -60,7 +60,9 @@ void boundary_states(const Operator *op, const Batch *batch, double t) {
         BoundaryEdge *edge = &batch->boundary[k];
         const dg2d_points at = boundary_arguments(op, batch, edge, t);
         physics_fvisub(&op->physics, &at, edge->state);
-        insert(op, batch, edge, edge->state, batch->group->work.edge_out);
+        // A continuous space meets its boundary values by itself, and leaves no jump to lift.
+        insert(op, batch, edge, op->problem->space == SPACE_DG ? edge->state : at.u,
+               batch->group->work.edge_out);
     }
 }
 
@@ -71,6 +73,8 @@ void boundary_viscous_fluxes(const Operator *op, const Batch *batch, double t, L
         extract(op, batch, edge, batch->group->work.edge_q, 2 * op->nc, op->boundary_q);
         at.q = op->boundary_q, at.u_out = edge->state, at.coef_out = at.coef;
         physics_fvisb(&op->physics, &at, edge->viscous);
+        if (op->reporting && op->problem->app.traction)
+            op->problem->app.traction(&at, edge->viscous);
         insert(op, batch, edge, edge->viscous, flux);
     }
 }

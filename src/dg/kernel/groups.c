@@ -45,6 +45,7 @@ static int work_create(Operator *op, Group *group) {
     w->edge_q = w->point_viscous = viscous + 2 * slot;
     w->point_q = viscous + 4 * slot;
     w->source = viscous + 6 * slot;
+    NEW(&op->pool, w->length, e->edge_points);
     return DG2D_OK;
 }
 

@@ -26,7 +26,7 @@ typedef struct {
 // the cell alone, so that it all stays in the first cache.
 typedef struct {
     Lanes *own, *outer; // gathered nodes
-    Lanes *edge_u, *edge_out, *normal, *edge_flux, *edge_q;
+    Lanes *edge_u, *edge_out, *normal, *edge_flux, *edge_q, *length;
     Lanes *jump, *edge_viscous, *half; // half: this side's share of the viscous edge flux
     Lanes *point_u, *point_flux, *point_q, *point_viscous, *source;
     Lanes *sums, *nodal, *corrected; // on the way to the result
@@ -95,6 +95,7 @@ struct Operator {
     double size[MAX_COMPONENTS];
     int vectors, vector[MAX_COMPONENTS]; // the x components of pairs
     bool fields_use_time;
+    bool reporting; // boundary fluxes are wanted as forces
     int64_t evaluations;
 
     Physics physics;

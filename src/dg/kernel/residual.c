@@ -13,6 +13,14 @@ dg2d_points cell_arguments(const Operator *op, const Batch *batch, double t) {
                          .q = op->no_gradient};
 }
 
+static const double *edge_lengths(const Batch *batch) {
+    const Element *e = batch->group->element;
+    Lanes *length = batch->group->work.length;
+    for (int edge = 0, q = 0; edge < e->edges; edge++)
+        for (int k = 0; k < e->per_edge; k++, q++) length[q] = edge_length(batch, edge, q);
+    return (const double *)length;
+}
+
 dg2d_points edge_arguments(const Operator *op, const Batch *batch, double t) {
     return (dg2d_points){.n = batch->group->element->edge_points * LANES,
                          .t = t,
@@ -22,7 +30,8 @@ dg2d_points edge_arguments(const Operator *op, const Batch *batch, double t) {
                          .u = (double *)batch->group->work.edge_u,
                          .normal = (const double *)batch_normals(batch),
                          .u_out = (double *)batch->group->work.edge_out,
-                         .coef_out = (double *)batch->out_coef};
+                         .coef_out = (double *)batch->out_coef,
+                         .length = op->problem->app.pg ? edge_lengths(batch) : NULL};
 }
 
 void gather_own(const Operator *op, const Batch *batch, const double *u) {

@@ -1,0 +1,75 @@
+#include "conforming/family.h"
+
+#include <string.h>
+
+// The ends are sampled this far inside the edge, so that each edge sees its own side of a jump.
+static const double INSET = 1e-13;
+
+static int sample_edges(Pool *pool, Family *f, dg2d_shape shape) {
+    const int n = f->basis[shape].order + 1;
+    double s[MAX_EDGE_NODES], xi[MAX_EDGES * MAX_EDGE_NODES][2];
+    line_nodes(DG2D_LOBATTO, n - 1, s);
+    s[0] = INSET, s[n - 1] = 1 - INSET;
+    for (int k = 0; k < shape_edges(shape) * n; k++) edge_point(shape, k / n, s[k % n], xi[k]);
+    return sampler_create(pool, f->space, shape, shape_edges(shape) * n, xi, &f->edges[shape]);
+}
+
+int family_create(Pool *pool, const Problem *problem, const Space *space, const Sharing *sharing,
+                  bool multipliers, Family *f) {
+    *f = (Family){.problem = problem, .space = space, .sharing = sharing};
+    for (int c = 0; c < space->nc; c++)
+        if (app_is_multiplier(&problem->app, c) == multipliers) f->component[f->components++] = c;
+    // Taylor and Hood's pressure is one order lower. At order 1 the velocity gains bubbles instead.
+    const int order = problem->order - (multipliers && problem->order > 1);
+    const BasisKind kind = problem->space == SPACE_ARGYRIS        ? BASIS_ARGYRIS
+                           : !multipliers && order < space->order ? BASIS_BUBBLE
+                                                                  : BASIS_LAGRANGE;
+    for (int shape = 0; shape < SHAPES; shape++) {
+        if (!space->part->global_cells[shape]) continue;
+        TRY(basis_create(pool, space, shape, kind, order, &f->basis[shape]));
+        TRY(sample_edges(pool, f, shape));
+        f->sites = PetscMax(f->sites, f->basis[shape].sites);
+    }
+    f->hold = pool_allocate(pool, (size_t)space->part->cells * f->sites, sizeof(Hold *));
+    return f->hold ? DG2D_OK : DG2D_FAILED;
+}
+
+int site_place(const Basis *basis, int site) {
+    const int edge = site_on_edge(basis, site);
+    return site < basis->corners ? site : edge < 0 ? -1 : FIRST_EDGE + edge;
+}
+
+void family_turn(const Family *f, int data, double angle, double *matrix) {
+    const dg2d_app *app = &f->problem->app;
+    const int k = f->components, m = data * k;
+    const double c = cos(angle), s = sin(angle);
+    const double derivative[DERIVATIVES][DERIVATIVES] = {{1},
+                                                         {0, c, -s},
+                                                         {0, s, c},
+                                                         {0, 0, 0, c * c, s * s, -2 * c * s},
+                                                         {0, 0, 0, s * s, c * c, 2 * c * s},
+                                                         {0, 0, 0, c * s, -c * s, c * c - s * s}};
+    double mix[k][k];
+    memset(mix, 0, sizeof mix);
+    for (int a = 0; a < k; a++) mix[a][a] = 1;
+    for (int a = 0; a + 1 < k && angle != 0; a++)
+        if (names_find(app->vectors, app->conserved[f->component[a]]) >= 0)
+            mix[a][a] = mix[a + 1][a + 1] = c, mix[a][a + 1] = -s, mix[a + 1][a] = s;
+    for (int i = 0; i < m; i++)
+        for (int j = 0; j < m; j++)
+            matrix[i * m + j] = derivative[i / k][j / k] * mix[i % k][j % k];
+}
+
+void site_frame(const Family *f, int cell, int site, double *matrix) {
+    const Basis *basis = family_basis(f, cell);
+    const int place = site_place(basis, site), m = site_values(f, cell, site);
+    const Joint *joint = place < 0 ? NULL : &f->sharing->joint[cell][place];
+    family_turn(f, site_data(basis, site), joint ? joint->angle : 0, matrix);
+    for (int i = 0; i < m && joint && basis->kind == BASIS_ARGYRIS; i++) {
+        const int datum = i / f->components;
+        const double factor = place >= FIRST_EDGE
+                                  ? (joint->owned ? 1 : -1) / joint->size
+                                  : pow(joint->size, -(datum >= D_X) - (datum >= D_XX));
+        for (int j = 0; j < m; j++) matrix[i * m + j] *= factor;
+    }
+}

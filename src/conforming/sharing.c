@@ -1,0 +1,148 @@
+#include "conforming/sharing.h"
+
+#include "base/collective.h"
+#include "base/runtime.h"
+#include "conforming/basis.h"
+
+static bool exists(const Cell *cell, int place) {
+    return place % MAX_EDGES < shape_edges(cell->shape);
+}
+
+// The same for all cells that have the place: the vertices' numbers, then the sides'.
+static int64_t key_of(const Part *part, const Cell *cell, int place) {
+    if (place < FIRST_EDGE && exists(cell, place)) return cell->vertex[place];
+    const Link *link = &cell->link[place % MAX_EDGES];
+    int64_t side = cell->number * MAX_EDGES + place % MAX_EDGES;
+    if (exists(cell, place) && link->cell >= 0)
+        side = PetscMin(side, link->cell * MAX_EDGES + link->edge);
+    return part->global_vertices + side;
+}
+
+static int combine(const Sharing *s, MPI_Op op) {
+    for (PetscInt k = 0; k < s->roots; k++) s->root[k] = 0;
+    TRY_PETSC(PetscSFReduceBegin(s->forest, MPI_DOUBLE, s->value, s->root, op));
+    TRY_PETSC(PetscSFReduceEnd(s->forest, MPI_DOUBLE, s->value, s->root, op));
+    TRY_PETSC(PetscSFBcastBegin(s->forest, MPI_DOUBLE, s->root, s->value, MPI_REPLACE));
+    TRY_PETSC(PetscSFBcastEnd(s->forest, MPI_DOUBLE, s->root, s->value, MPI_REPLACE));
+    return DG2D_OK;
+}
+
+int sharing_sum(const Sharing *s) {
+    return combine(s, MPI_SUM);
+}
+
+int sharing_spread(const Sharing *s) {
+    EACH_PLACE (s, cell, place)
+        if (!s->joint[cell][place].owned) s->value[cell][place] = 0;
+    return sharing_sum(s);
+}
+
+static int allocate(Pool *pool, Pool *scratch, Sharing *s, PetscInt **key) {
+    NEW(pool, s->root, s->roots);
+    NEW(pool, s->value, s->part->cells);
+    NEW(pool, s->joint, s->part->cells);
+    NEW(scratch, *key, (size_t)PLACES * s->part->cells);
+    EACH_PLACE (s, cell, place)
+        (*key)[cell * PLACES + place] = (PetscInt)key_of(s->part, &s->part->cell[cell], place);
+    return DG2D_OK;
+}
+
+static int connect(Pool *pool, Sharing *s) {
+    SCRATCH(scratch);
+    const Part *part = s->part;
+    const int64_t cells = part->global_cells[0] + part->global_cells[1];
+    if (part->global_vertices + PLACES * cells > PETSC_MAX_INT)
+        return BAD_INPUT("a continuous space of this size needs a PETSc built with 64-bit indices");
+    PetscLayout layout;
+    PetscInt *key;
+    TRY_PETSC(PetscLayoutCreateFromSizes(part->comm, PETSC_DECIDE,
+                                         (PetscInt)(part->global_vertices + MAX_EDGES * cells), 1,
+                                         &layout));
+    TRY_PETSC(PetscLayoutGetLocalSize(layout, &s->roots));
+    TRY_ALL(part->comm, allocate(pool, &scratch, s, &key));
+    TRY_PETSC(PetscSFCreate(part->comm, &s->forest));
+    TRY_PETSC(PetscSFSetGraphLayout(s->forest, layout, PLACES * part->cells, NULL,
+                                    PETSC_COPY_VALUES, key));
+    TRY_PETSC(PetscLayoutDestroy(&layout));
+    return DG2D_OK;
+}
+
+static double rank_of(const Sharing *s, int cell, int place) {
+    return (double)(s->part->cell[cell].number * PLACES + place);
+}
+
+static int find_owners(const Sharing *s) {
+    EACH_PLACE (s, cell, place) s->value[cell][place] = rank_of(s, cell, place);
+    TRY(combine(s, MPI_MAX));
+    EACH_PLACE (s, cell, place) {
+        s->joint[cell][place].owned = s->value[cell][place] == rank_of(s, cell, place);
+        s->value[cell][place] = 1;
+    }
+    TRY(sharing_sum(s));
+    EACH_PLACE (s, cell, place) {
+        s->joint[cell][place].cells = (int)s->value[cell][place];
+        s->value[cell][place] =
+            distance(cell_corner(s->part, cell, 1), cell_corner(s->part, cell, 2));
+    }
+    TRY(sharing_spread(s));
+    EACH_PLACE (s, cell, place) s->joint[cell][place].size = s->value[cell][place];
+    return DG2D_OK;
+}
+
+// Transform -1 is the identity.
+static double move(const Part *part, int transform, double x[2]) {
+    if (transform < 0) return 0;
+    const Transform *t = &part->transform[transform];
+    const double cosine = cos(t->angle), sine = sin(t->angle), old = x[0];
+    x[0] = cosine * old - sine * x[1] + t->shift[0];
+    x[1] = sine * old + cosine * x[1] + t->shift[1];
+    return t->angle;
+}
+
+// Of the one or two periodic transforms that take a vertex to its image.
+static double angle_between(const Part *part, const double from[2], const double to[2],
+                            double size) {
+    double best = 0, least = INFINITY;
+    for (int first = -1; first < part->transforms; first++)
+        for (int second = -1; second < part->transforms && least > 1e-6 * size; second++) {
+            double x[2] = {from[0], from[1]}, angle = move(part, first, x);
+            angle += move(part, second, x);
+            if (distance(x, to) < least) least = distance(x, to), best = angle;
+        }
+    return best;
+}
+
+static int find_angles(const Sharing *s) {
+    const Part *part = s->part;
+    for (int d = 0; d < 2; d++) {
+        EACH_PLACE (s, cell, place) {
+            s->joint[cell][place].angle = s->value[cell][place]; // keeps x while y travels
+            if (exists(&part->cell[cell], place))
+                s->value[cell][place] = cell_corner(part, cell, place % MAX_EDGES)[d];
+        }
+        TRY(sharing_spread(s));
+    }
+    EACH_PLACE (s, cell, place) {
+        Joint *joint = &s->joint[cell][place];
+        const double owners[2] = {joint->angle, s->value[cell][place]};
+        const Link *link = &part->cell[cell].link[place % MAX_EDGES];
+        joint->angle = 0;
+        if (joint->owned || !exists(&part->cell[cell], place)) continue;
+        if (place < FIRST_EDGE)
+            joint->angle = angle_between(part, owners, cell_corner(part, cell, place), joint->size);
+        else if (link->transform >= 0)
+            joint->angle = -part->transform[link->transform].angle;
+    }
+    return DG2D_OK;
+}
+
+int sharing_create(Pool *pool, const Part *part, Sharing *s) {
+    *s = (Sharing){.part = part};
+    TRY(connect(pool, s));
+    TRY(find_owners(s));
+    return part->transforms ? find_angles(s) : DG2D_OK;
+}
+
+void sharing_destroy(Sharing *s) {
+    PetscSFDestroy(&s->forest);
+}

@@ -1,0 +1,214 @@
+#include "conforming/subspace.h"
+
+#include <string.h>
+
+#include "base/collective.h"
+#include "base/runtime.h"
+#include "conforming/holds.h"
+#include "master/dense.h"
+
+static int free_values(const Family *f, int cell, int site) {
+    int count = 0;
+    for (int k = 0; k < site_values(f, cell, site); k++)
+        count += direction_is_free(*site_hold(f, cell, site), k);
+    return count;
+}
+
+static bool owns(const Family *f, int cell, int site) {
+    const int place = site_place(family_basis(f, cell), site);
+    return place < 0 || f->sharing->joint[cell][place].owned;
+}
+
+// first[cell][site] becomes the number of the site's first free value.
+static int number_family(const Family *f, PetscInt *next, PetscInt *first) {
+    const Sharing *s = f->sharing;
+    for (int cell = 0; cell < s->part->cells; cell++)
+        for (int site = family_basis(f, cell)->sites - 1; site >= 0; site--) {
+            const int place = site_place(family_basis(f, cell), site);
+            if (!owns(f, cell, site)) continue;
+            first[(size_t)cell * f->sites + site] = *next;
+            *next += free_values(f, cell, site);
+            if (place >= 0) s->value[cell][place] = *next;
+        }
+    // The owner numbered an edge's sites backwards, and its neighbour meets them in that order.
+    TRY(sharing_spread(s));
+    for (int cell = 0; cell < s->part->cells; cell++) {
+        const Basis *basis = family_basis(f, cell);
+        for (int site = basis->sites - 1; site >= 0; site--) {
+            if (owns(f, cell, site)) continue;
+            double *end = &s->value[cell][site_place(basis, site)];
+            *end -= free_values(f, cell, site);
+            first[(size_t)cell * f->sites + site] = (PetscInt)*end;
+        }
+    }
+    return DG2D_OK;
+}
+
+// Adds the terms of one column: weight[datum][component] times table[node * along + datum *
+// across].
+static int add_terms(Pool *pool, CellMap *map, const Family *f, int cell, int site, int column,
+                     const double *weight, const double *table, size_t along, size_t across) {
+    const Basis *basis = family_basis(f, cell);
+    const int k = f->components, data = site_data(basis, site);
+    table += site_first_datum(basis, site) * across;
+    for (int node = 0; node < basis->nodes; node++)
+        for (int a = 0; a < k; a++) {
+            double value = 0;
+            for (int d = 0; d < data; d++)
+                value += weight[d * k + a] * table[node * along + d * across];
+            if (value == 0) continue;
+            GROW(pool, map->term, map->room, map->terms);
+            map->term[map->terms++] =
+                (struct Term){node * f->space->nc + f->component[a], column, value};
+        }
+    return DG2D_OK;
+}
+
+static int add_site(Pool *pool, Subspace *s, const Family *f, int cell, int site, PetscInt number,
+                    int *column) {
+    const Basis *basis = family_basis(f, cell);
+    const Hold *hold = *site_hold(f, cell, site);
+    const int m = site_values(f, cell, site), place = site_place(basis, site);
+    const double share = place < 0 ? 1 : 1.0 / s->sharing.joint[cell][place].cells;
+    double frame[m][m], inverse[m][m], direction[m], weight[m];
+    site_frame(f, cell, site, *frame);
+    memcpy(inverse, frame, sizeof frame);
+    TRY(dense_invert(m, *inverse));
+    for (int j = 0; j < m; j++) {
+        if (!direction_is_free(hold, j)) continue;
+        for (int i = 0; i < m; i++) direction[i] = hold ? hold->matrix[i * m + j] : i == j;
+        dense_multiply(m, m, 1, *frame, direction, weight);
+        TRY(add_terms(pool, &s->prolong, f, cell, site, *column, weight, basis->function,
+                      basis->data, 1));
+        dense_multiply(1, m, m, direction, *inverse, weight);
+        for (int i = 0; i < m; i++) weight[i] *= share;
+        TRY(add_terms(pool, &s->recover, f, cell, site, *column, weight, basis->dual, 1,
+                      basis->nodes));
+        s->column[s->first_column[cell] + (*column)++] = number++;
+    }
+    return DG2D_OK;
+}
+
+static int fill_maps(Pool *pool, Subspace *s, PetscInt *const *first) {
+    const Part *part = s->space->part;
+    for (int cell = 0; cell < part->cells; cell++) {
+        int column = 0;
+        for (int k = 0; k < s->families; k++) {
+            const Family *f = &s->family[k];
+            TRY(basis_place(family_basis(f, cell), part, cell));
+            for (int site = 0; site < family_basis(f, cell)->sites; site++)
+                TRY(add_site(pool, s, f, cell, site, first[k][(size_t)cell * f->sites + site],
+                             &column));
+        }
+        s->first_column[cell + 1] = s->first_column[cell] + column;
+        s->prolong.first[cell + 1] = s->prolong.terms,
+                                s->recover.first[cell + 1] = s->recover.terms;
+    }
+    return DG2D_OK;
+}
+
+static int allocate(Pool *pool, Pool *scratch, Subspace *s, PetscInt **first) {
+    const int cells = s->space->part->cells;
+    for (int k = 0; k < s->families; k++) {
+        TRY(family_create(pool, s->problem, s->space, &s->sharing, k > 0, &s->family[k]));
+        NEW(scratch, first[k], (size_t)cells * s->family[k].sites);
+    }
+    NEW(pool, s->prolong.first, cells + 1);
+    NEW(pool, s->recover.first, cells + 1);
+    NEW(pool, s->first_column, cells + 1);
+    NEW(pool, s->column, space_values(s->space));
+    NEW(pool, s->lift, space_values(s->space));
+    return DG2D_OK;
+}
+
+static int create_vectors(Subspace *s) {
+    const PetscInt columns = (PetscInt)s->first_column[s->space->part->cells];
+    IS numbers;
+    TRY_PETSC(VecCreateMPI(s->space->part->comm, s->owned, PETSC_DETERMINE, &s->free));
+    TRY_PETSC(VecCreateSeq(PETSC_COMM_SELF, columns, &s->local));
+    TRY_PETSC(ISCreateGeneral(PETSC_COMM_SELF, columns, s->column, PETSC_USE_POINTER, &numbers));
+    TRY_PETSC(VecScatterCreate(s->free, numbers, s->local, NULL, &s->scatter));
+    TRY_PETSC(ISDestroy(&numbers));
+    return DG2D_OK;
+}
+
+int subspace_create(Pool *pool, const Problem *problem, const Space *space, Subspace *s) {
+    SCRATCH(scratch);
+    MPI_Comm comm = space->part->comm;
+    PetscInt *first[2] = {0}, next;
+    const int families = app_has_multiplier(&problem->app) ? 2 : 1;
+    *s = (Subspace){.problem = problem, .space = space, .families = families, .lift_time = NAN};
+    TRY(sharing_create(pool, space->part, &s->sharing));
+    TRY_ALL(comm, allocate(pool, &scratch, s, first));
+    for (const Family *f = s->family; f < s->family + families; f++) {
+        TRY(holds_create(pool, f));
+        for (int cell = 0; cell < space->part->cells; cell++)
+            for (int site = 0; site < family_basis(f, cell)->sites; site++)
+                s->owned += owns(f, cell, site) ? free_values(f, cell, site) : 0;
+    }
+    MPI_Scan(&s->owned, &next, 1, MPIU_INT, MPI_SUM, comm);
+    next -= s->owned;
+    for (int k = 0; k < families; k++) TRY(number_family(&s->family[k], &next, first[k]));
+    TRY_ALL(comm, fill_maps(pool, s, first));
+    return create_vectors(s);
+}
+
+void subspace_destroy(Subspace *s) {
+    VecScatterDestroy(&s->scatter);
+    VecDestroy(&s->local);
+    VecDestroy(&s->free);
+    sharing_destroy(&s->sharing);
+}
+
+int subspace_expand(const Subspace *s, const CellMap *map, Vec v, double *u) {
+    const double *local;
+    TRY_PETSC(VecScatterBegin(s->scatter, v, s->local, INSERT_VALUES, SCATTER_FORWARD));
+    TRY_PETSC(VecScatterEnd(s->scatter, v, s->local, INSERT_VALUES, SCATTER_FORWARD));
+    TRY_PETSC(VecGetArrayRead(s->local, &local));
+    memset(u, 0, space_values(s->space) * sizeof *u);
+    for (int cell = 0; cell < s->space->part->cells; cell++) {
+        const size_t row = cell_offset(s->space, cell), column = s->first_column[cell];
+        for (size_t k = map->first[cell]; k < map->first[cell + 1]; k++)
+            u[row + map->term[k].row] += map->term[k].value * local[column + map->term[k].column];
+    }
+    TRY_PETSC(VecRestoreArrayRead(s->local, &local));
+    return DG2D_OK;
+}
+
+int subspace_reduce(const Subspace *s, const CellMap *map, const double *u, Vec v) {
+    double *local;
+    TRY_PETSC(VecZeroEntries(s->local));
+    TRY_PETSC(VecGetArray(s->local, &local));
+    for (int cell = 0; cell < s->space->part->cells; cell++) {
+        const size_t row = cell_offset(s->space, cell), column = s->first_column[cell];
+        for (size_t k = map->first[cell]; k < map->first[cell + 1]; k++)
+            local[column + map->term[k].column] += map->term[k].value * u[row + map->term[k].row];
+    }
+    TRY_PETSC(VecRestoreArray(s->local, &local));
+    TRY_PETSC(VecZeroEntries(v));
+    TRY_PETSC(VecScatterBegin(s->scatter, s->local, v, ADD_VALUES, SCATTER_REVERSE));
+    TRY_PETSC(VecScatterEnd(s->scatter, s->local, v, ADD_VALUES, SCATTER_REVERSE));
+    return DG2D_OK;
+}
+
+int subspace_project(const Subspace *s, double *u) {
+    TRY(subspace_reduce(s, &s->recover, u, s->free));
+    return subspace_expand(s, &s->prolong, s->free, u);
+}
+
+int subspace_filter(const Subspace *s, double *r) {
+    TRY(subspace_reduce(s, &s->prolong, r, s->free));
+    return subspace_expand(s, &s->recover, s->free, r);
+}
+
+int subspace_add_lift(Subspace *s, double t, double factor, double *u) {
+    const size_t values = space_values(s->space);
+    if (isnan(s->lift_time) || (t != s->lift_time && problem_uses_time(s->problem))) {
+        memset(s->lift, 0, values * sizeof *s->lift);
+        s->lift_time = NAN;
+        for (int k = 0; k < s->families; k++) TRY(holds_lift(&s->family[k], t, s->lift));
+        s->lift_time = t;
+    }
+    for (size_t k = 0; k < values; k++) u[k] += factor * s->lift[k];
+    return DG2D_OK;
+}
