@@ -4,7 +4,7 @@
 #include "dg/sampler.h"
 #include "solve/implicit/system.h"
 
-static const double LARGEST_FALL = 0.8;
+static const double LARGEST_FALL = 0.4;
 
 enum { ROUNDS = 4 };
 

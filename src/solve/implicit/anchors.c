@@ -2,7 +2,7 @@
 
 #include "base/collective.h"
 
-static const double DISTURBANCE = 0.01, ROUNDING = 1e-13;
+static const double DISTURBANCE = 0.01, ROUNDING = 1e-13, SHARE_IN_SHIFT = 0.01;
 
 static int find_volumes(System *s) {
     NEW(&s->pool, s->anchors.volume, space_values(s->space));
@@ -34,6 +34,12 @@ void anchors_pull(const System *s, const double *u, double *r) {
         for (size_t k = a->component[j]; k < space_values(s->space); k += s->space->nc)
             r[k] += source * a->volume[k];
     }
+}
+
+double anchors_shift(const System *s, int component) {
+    for (int j = 0; j < s->anchors.count; j++)
+        if (s->anchors.component[j] == component) return SHARE_IN_SHIFT * s->anchors.rate;
+    return 0;
 }
 
 // A total is conserved if its rate of change is the same for x and for a disturbed state.

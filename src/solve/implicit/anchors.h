@@ -12,3 +12,7 @@ int anchors_copy(const Anchors *from, System *to);
 
 // Collective. Adds the anchors' source at the state u to the moments r.
 void anchors_pull(const System *system, const double *u, double *r);
+
+// The anchors couple all cells. In a preconditioner this shift stands in for them, and keeps it
+// from being singular.
+double anchors_shift(const System *system, int component);

@@ -7,7 +7,11 @@ static const double DEFAULT_TOLERANCE = 1e-5;
 
 // By how much a stage's Newton solve reduces its function: with fixed steps, with fixed steps of
 // a linear system, and under error control.
-static const double NEWTON_DROP = 1e-6, LINEAR_DROP = 1e-10, CONTROLLED_DROP = 1e-3;
+static const double NEWTON_DROP = 1e-6, LINEAR_DROP = 1e-10, CONTROLLED_DROP = 1e-2;
+
+// It also goes on until its own error is this share of the tolerance; or with fixed steps, of the
+// error of the embedded scheme, which is an order less accurate than the one in use.
+static const double SHARE_OF_TOLERANCE = 0.01, SHARE_OF_ESTIMATE = 1e-3;
 
 // One Newton step gains no more than this on a nonlinear system, however exact its linear solve.
 static const double LEAST_FORCING = 1e-3;
@@ -52,31 +56,42 @@ static PetscErrorCode jacobian(TS ts, PetscReal t, Vec x, Vec xdot, PetscReal sh
     return MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY);
 }
 
+// The first Newton step tells how far the stage moves, and so what share of that may be wrong.
+// Until it is taken, the stage before is the guide.
+static PetscErrorCode set_goal(Integrator *self, SNES snes, PetscInt iteration, double x_norm,
+                               double step_norm, double norm) {
+    PetscReal absolute, relative;
+    PetscInt unknowns;
+    PetscCall(SNESGetTolerances(snes, &absolute, &relative, NULL, NULL, NULL));
+    PetscCall(VecGetSize(self->x, &unknowns));
+    if (iteration == 0) self->first_norm = norm;
+    if (iteration == 1 && step_norm > 0) {
+        self->needed_drop = self->allowed_error * sqrt(unknowns) / step_norm;
+        self->least_drop = NEGLIGIBLE_STEP * x_norm / step_norm;
+    }
+    if (self->needed_drop > 0) relative = fmin(relative, self->needed_drop);
+    self->goal = fmax(absolute, fmax(relative, fmin(self->least_drop, 0.5)) * self->first_norm);
+    return 0;
+}
+
 static PetscErrorCode test(SNES snes, PetscInt iteration, PetscReal x_norm, PetscReal step_norm,
                            PetscReal norm, SNESConvergedReason *reason, void *context) {
     Integrator *self = context;
-    System *s = self->system;
-    PetscReal absolute, relative;
-    PetscCall(SNESConvergedDefault(snes, iteration, x_norm, step_norm, norm, reason, NULL));
-    PetscCall(SNESGetTolerances(snes, &absolute, &relative, NULL, NULL, NULL));
-    if (iteration == 0) self->goal = fmax(absolute, relative * norm);
-    if (iteration == 1) {
-        const double mean_area = s->space->part->area / (double)s->space->global_nodes;
-        self->goal =
-            fmax(self->goal, NEGLIGIBLE_STEP * self->built_shift * x_norm * sqrt(mean_area));
-    }
-    if (norm <= self->goal && !*reason) *reason = SNES_CONVERGED_FNORM_ABS;
-    // A small step means nothing if the linear solver gave up.
-    if (*reason == SNES_CONVERGED_SNORM_RELATIVE && !self->newton.solved)
-        *reason = SNES_CONVERGED_ITERATING;
-    if (iteration && !*reason && norm > 0.3 * self->norm) {
-        Vec x;
-        double rounding;
-        PetscCall(SNESGetSolution(snes, &x));
-        TRY_IN_CALLBACK(system_rounding(s, s->time, x, &rounding));
-        if (norm <= rounding) *reason = SNES_CONVERGED_FNORM_ABS;
-    }
+    const double before = self->norm;
+    double rounding = 0;
     self->norm = norm;
+    PetscCall(set_goal(self, snes, iteration, x_norm, step_norm, norm));
+    if (iteration && norm > self->goal && norm > 0.3 * before) {
+        Vec x;
+        PetscCall(SNESGetSolution(snes, &x));
+        TRY_IN_CALLBACK(system_rounding(self->system, self->system->time, x, &rounding));
+    }
+    const bool tiny = iteration && self->newton.solved && step_norm <= NEGLIGIBLE_STEP * x_norm;
+    *reason = !isfinite(norm)      ? SNES_DIVERGED_FNORM_NAN
+              : norm <= self->goal ? SNES_CONVERGED_FNORM_RELATIVE
+              : norm <= rounding   ? SNES_CONVERGED_FNORM_ABS
+              : tiny               ? SNES_CONVERGED_SNORM_RELATIVE
+                                   : SNES_CONVERGED_ITERATING;
     return 0;
 }
 
@@ -84,6 +99,12 @@ static PetscErrorCode after_stage(TS ts, PetscReal t, PetscInt stage, Vec *y) {
     Integrator *self;
     PetscCall(TSGetApplicationContext(ts, &self));
     if (self->newton.interrupted) PetscCall(TSSetMaxSNESFailures(ts, 1));
+    SNESConvergedReason reason;
+    PetscCall(SNESGetConvergedReason(self->newton.snes, &reason));
+    if (reason < 0)
+        self->trouble = reason == SNES_DIVERGED_FNORM_NAN ? "the residual is not finite"
+                        : self->newton.solved             ? "Newton's method does not converge"
+                                                          : "the linear solves do not converge";
     if (!self->known[0]) return 0;
     PetscReal start, dt;
     PetscCall(TSGetTime(ts, &start));
@@ -125,6 +146,7 @@ static int set_scheme(Integrator *self, const TimeSettings *settings) {
     TRY_PETSC(TSAdaptSetStepLimits(adapt, 0, PETSC_MAX_REAL));
     if (!settings->dt) {
         self->tolerance = settings->tolerance ? settings->tolerance : DEFAULT_TOLERANCE;
+        self->allowed_error = SHARE_OF_TOLERANCE * self->tolerance;
         TRY(set_tolerances(self));
     }
     TRY_PETSC(TSSetMaxSteps(ts, PETSC_MAX_INT - 1));
@@ -162,7 +184,7 @@ int integrator_create(System *s, Integrator *self) {
     TRY_PETSC(TSGetSNES(self->ts, &snes));
     TRY(newton_create(s, snes, newton));
     const double drop = self->tolerance ? CONTROLLED_DROP : s->linear ? LINEAR_DROP : NEWTON_DROP;
-    TRY_PETSC(SNESSetTolerances(snes, 0, drop, NEGLIGIBLE_STEP, NEWTON_STEPS, PETSC_MAX_INT));
+    TRY_PETSC(SNESSetTolerances(snes, 0, drop, 0, NEWTON_STEPS, PETSC_MAX_INT));
     TRY_PETSC(SNESSetConvergenceTest(snes, test, self, NULL));
     TRY_PETSC(TSSetIFunction(self->ts, NULL, function, self));
     TRY_PETSC(TSSetIJacobian(self->ts, newton->jacobian, newton->jacobian, jacobian, self));
@@ -226,10 +248,29 @@ int integrator_replay(Integrator *self, double t, double dt, Vec from, Vec to) {
     return status;
 }
 
+static int estimate_error(Integrator *self) {
+    TSAdapt adapt;
+    PetscInt count, unknowns;
+    const PetscInt *order;
+    PetscBool done;
+    double error;
+    Vec embedded = self->latest_rate;
+    TRY_PETSC(TSGetAdapt(self->ts, &adapt));
+    TRY_PETSC(TSAdaptCandidatesGet(adapt, &count, &order, NULL, NULL, NULL));
+    TRY_PETSC(TSEvaluateStep(self->ts, order[0] - 1, embedded, &done));
+    if (!done) return DG2D_OK;
+    TRY_PETSC(VecAXPY(embedded, -1, self->x));
+    TRY_PETSC(VecNorm(embedded, NORM_2, &error));
+    TRY_PETSC(VecGetSize(embedded, &unknowns));
+    self->allowed_error = SHARE_OF_ESTIMATE * error / sqrt(unknowns);
+    return DG2D_OK;
+}
+
 int integrator_step(Integrator *self, double t, double dt, double *taken, double *next) {
     TSConvergedReason reason;
     PetscReal end;
     const PetscInt number = (PetscInt)self->system->stepper->step;
+    self->trouble = "the error stays above the tolerance";
     TRY_PETSC(TSSetStepNumber(self->ts, number));
     TRY(step(self, t, dt));
     TRY_PETSC(TSGetConvergedReason(self->ts, &reason));
@@ -238,6 +279,7 @@ int integrator_step(Integrator *self, double t, double dt, double *taken, double
     *taken = reason < 0 ? 0 : end == t + dt ? dt : end - t;
     if (reason < 0) return DG2D_OK;
     TRY_PETSC(VecCopy(self->latest_rate, self->rate));
+    if (self->has_stages && !self->tolerance) TRY(estimate_error(self));
     TRY_PETSC(TSMonitor(self->ts, number + 1, end, self->x));
     return DG2D_OK;
 }

@@ -15,10 +15,14 @@ typedef struct {
     // With stages: dx/dt at the step's start, and in the latest evaluation.
     Vec rate, latest_rate;
 
-    double tolerance; // of the local error; 0 with fixed steps
-    double goal;      // for the function's norm, in the solve under way
-    double norm;      // its latest value
+    double tolerance;     // of the local error; 0 with fixed steps
+    double allowed_error; // in a stage's unknowns, as a root mean square; 0 if unknown
     double built_shift;
+    const char *trouble; // why the latest step had to be cut, if it was
+
+    // Of the stage under way: the function's norms, and two bounds on their ratio.
+    double first_norm, norm, goal;
+    double needed_drop, least_drop;
 
     // While history is being replayed: the two ends of the step.
     Vec known[2];

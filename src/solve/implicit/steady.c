@@ -20,11 +20,13 @@ enum {
 
 static const double DEFAULT_TOLERANCE = 1e-10;
 static const double ROUNDING_MARGIN = 2;
-static const double FIRST_CFL = 30;
-static const double RAISED_CFL = 1e4;
+
+// The most with which an order begins. The step from constants to slopes is the most violent.
+static const double FIRST_CFL = 30, SLOPES_CFL = 300, RAISED_CFL = 1e4, CAREFUL_CFL = 2;
+
 static const double LOWER_ORDER_DROP = 1e-2;
 static const double FORCING = 0.03, LEAST_FORCING = 1e-3;
-static const double LEAST_CFL = 1e-3, MOST_CFL = 1e14;
+static const double LEAST_CFL = 0.02, MOST_CFL = 1e14;
 
 // Steps without progress, after which an order is left and a solve is given up.
 enum { LOWER_ORDER_PATIENCE = 20, PATIENCE = 100, LINEAR_PATIENCE = 3 };
@@ -32,7 +34,8 @@ enum { LOWER_ORDER_PATIENCE = 20, PATIENCE = 100, LINEAR_PATIENCE = 3 };
 typedef struct {
     System *full, *lower; // `lower` while an order below the solution's is being solved
     Level level;
-    Vec x, best;             // at the solution's order
+    Vec x, best, entry;      // at the solution's order; `entry` is where the level began
+    bool careful;            // once bold steps have led to a dead end
     double residual, least;  // of x, NAN until measured; of `best`
     double mark, rounding;   // the level's norm when it last made progress; see system_rounding
     int idle, failed_solves; // steps since then, and those of them whose linear solves failed
@@ -74,6 +77,7 @@ static int enter_order(Stepper *stepper, int order) {
     }
     TRY_ALL(s->comm, change_order(self->full->space, stepper->solution.u, s->space, s->v));
     TRY(level_create(s, s->v, &self->level));
+    TRY_PETSC(VecCopy(self->x, self->entry));
     stepper->note[NOTE_ORDER] = order;
     self->mark = self->level.norm, self->idle = self->failed_solves = 0;
     return DG2D_OK;
@@ -126,6 +130,7 @@ static int start(Stepper *stepper, bool resumed) {
     TRY(system_create(stepper, stepper->solution.space->order, &self->full));
     TRY(system_vector(self->full, &self->x));
     TRY(system_vector(self->full, &self->best));
+    TRY(system_vector(self->full, &self->entry));
     TRY(system_restrict(self->full, stepper->solution.u, self->x));
     self->residual = NAN, self->least = INFINITY;
     TRY(residual(stepper, &norm));
@@ -148,12 +153,17 @@ static int start(Stepper *stepper, bool resumed) {
     return check_convergence(stepper);
 }
 
+static int return_to(Stepper *stepper, Vec x) {
+    Steady *self = stepper->method;
+    self->residual = NAN;
+    TRY_PETSC(VecCopy(x, self->x));
+    return system_expand(self->full, x, stepper->solution.u);
+}
+
 static int stall(Stepper *stepper) {
     Steady *self = stepper->method;
     const Problem *problem = stepper->solution.problem;
-    TRY_PETSC(VecCopy(self->best, self->x));
-    TRY(system_expand(self->full, self->x, stepper->solution.u));
-    self->residual = self->least;
+    TRY(return_to(stepper, self->best));
     stepper->note[NOTE_ORDER] = problem->order, stepper->note[NOTE_CFL] = FIRST_CFL;
     stepper->worth_saving = true;
     const char *what = "Newton's method stopped gaining";
@@ -175,7 +185,8 @@ static int stall(Stepper *stepper) {
 }
 
 // The better the linear model held, the longer the next step.
-static double next_cfl(const Newton *newton, double cfl) {
+static double next_cfl(const Steady *self, double cfl) {
+    const Newton *newton = &self->level.newton;
     if (newton->fraction == 0) return cfl / 10;
     if (!newton->solved) return cfl / 3;
     if (newton->fraction < 1) return cfl * fmax(newton->fraction, 0.2);
@@ -185,7 +196,7 @@ static double next_cfl(const Newton *newton, double cfl) {
                           : newton->gain < 0.3 ? 4
                           : newton->gain < 0.6 ? 2
                                                : 1.2;
-    return fmin(cfl * factor, MOST_CFL);
+    return fmin(cfl * (self->careful ? sqrt(factor) : factor), MOST_CFL);
 }
 
 // Loose while the step is in doubt; tighter as it proves good; and no tighter than the end needs.
@@ -199,13 +210,33 @@ static double choose_forcing(const Stepper *stepper) {
     return needed > 0.1 * forcing ? fmin(0.2 * needed, 0.1) : forcing;
 }
 
-static int raise_order(Stepper *stepper) {
+static int begin_order(Stepper *stepper, int order, double cfl) {
     const Steady *self = stepper->method;
-    double *note = stepper->note;
-    TRY(enter_order(stepper, self->lower->space->order + 1));
-    note[NOTE_CFL] = fmax(fmin(note[NOTE_CFL], RAISED_CFL), FIRST_CFL);
-    note[NOTE_FIRST_NORM] = self->level.norm;
+    TRY(enter_order(stepper, order));
+    stepper->note[NOTE_CFL] = cfl, stepper->note[NOTE_FIRST_NORM] = self->level.norm;
     return self->lower ? DG2D_OK : check_convergence(stepper);
+}
+
+// A state that even tiny steps cannot leave is on its way to a vacuum.
+static int leave_dead_end(Stepper *stepper) {
+    Steady *self = stepper->method;
+    if (self->careful && !self->lower) return stall(stepper);
+    const int order = self->level.system->space->order + self->careful;
+    self->careful = true;
+    TRY(return_to(stepper, self->entry));
+    return begin_order(stepper, order, CAREFUL_CFL);
+}
+
+static int raise_order_if_due(Stepper *stepper) {
+    const Steady *self = stepper->method;
+    const Level *level = &self->level;
+    const double *note = stepper->note, drop = level->norm / note[NOTE_FIRST_NORM];
+    const bool settled = level->newton.fraction == 1 && level->newton.change < 1e-9;
+    if (drop > LOWER_ORDER_DROP && !settled && self->idle < LOWER_ORDER_PATIENCE) return DG2D_OK;
+    if (drop > 1 && !settled) TRY(return_to(stepper, self->entry));
+    const int order = self->lower->space->order + 1;
+    const double most = self->careful ? FIRST_CFL : order == 1 ? SLOPES_CFL : RAISED_CFL;
+    return begin_order(stepper, order, fmax(fmin(note[NOTE_CFL], most), FIRST_CFL));
 }
 
 static int advance(Stepper *stepper, double until) {
@@ -216,20 +247,16 @@ static int advance(Stepper *stepper, double until) {
     const bool linear = self->full->linear;
     TRY(level_step(level, linear ? INFINITY : note[NOTE_CFL], choose_forcing(stepper)));
     if (level->newton.interrupted) return DG2D_OK;
-    if (!linear) note[NOTE_CFL] = next_cfl(&level->newton, note[NOTE_CFL]);
+    if (!linear) note[NOTE_CFL] = next_cfl(self, note[NOTE_CFL]);
     self->idle++, self->failed_solves += !level->newton.solved;
     if (level->norm < 0.8 * self->mark)
         self->mark = level->norm, self->idle = self->failed_solves = 0;
     stepper->step++;
     TRY(publish(stepper));
-    const bool stuck = note[NOTE_CFL] < LEAST_CFL;
-    if (self->lower) {
-        const bool done = level->norm <= LOWER_ORDER_DROP * note[NOTE_FIRST_NORM] ||
-                          (level->newton.fraction == 1 && level->newton.change < 1e-9);
-        return done || stuck || self->idle >= LOWER_ORDER_PATIENCE ? raise_order(stepper) : DG2D_OK;
-    }
+    if (note[NOTE_CFL] < LEAST_CFL) return leave_dead_end(stepper);
+    if (self->lower) return raise_order_if_due(stepper);
     TRY(check_convergence(stepper));
-    const bool stalled = stuck || self->idle >= (linear ? LINEAR_PATIENCE : PATIENCE);
+    const bool stalled = self->idle >= (linear ? LINEAR_PATIENCE : PATIENCE);
     return stalled && !stepper->finished ? stall(stepper) : DG2D_OK;
 }
 
@@ -239,6 +266,7 @@ static void destroy(Stepper *stepper) {
     level_destroy(&self->level);
     VecDestroy(&self->x);
     VecDestroy(&self->best);
+    VecDestroy(&self->entry);
     system_destroy(self->lower);
     system_destroy(self->full);
 }

@@ -82,7 +82,8 @@ int system_multiply(System *system, Vec v, Vec y);
 // y += factor shift dF/dxdot v.
 int system_add_inertia(System *system, double factor, Vec v, Vec y);
 
-// The cells' shares of the Jacobian, without W and the anchors. `compact` asks for one that
+// The cells' shares of the Jacobian, without W, and with a stand-in for the anchors.
+// `compact` asks for one that
 // couples only neighbours: for LDG, that of the compact scheme.
 int system_jacobian(System *system, bool compact, JacobianVisitor *visit, void *context);
 

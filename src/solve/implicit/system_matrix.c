@@ -4,6 +4,7 @@
 #include "base/collective.h"
 #include "base/runtime.h"
 #include "dg/shock/shocks.h"
+#include "solve/implicit/anchors.h"
 #include "solve/implicit/profile.h"
 #include "solve/implicit/system.h"
 
@@ -36,10 +37,14 @@ static int find_cell_masses(System *s) {
     return DG2D_OK;
 }
 
+static bool needs_masses(const System *s) {
+    return s->shifted || s->anchors.count;
+}
+
 static int prepare(System *s) {
     const size_t values = (most_nodes(s->space) + MAX_EDGES * (s->space->order + 1)) * s->space->nc;
     if (!s->share) NEW(&s->pool, s->share, values * values);
-    return s->shifted && !s->cell_mass ? find_cell_masses(s) : DG2D_OK;
+    return needs_masses(s) && !s->cell_mass ? find_cell_masses(s) : DG2D_OK;
 }
 
 static int scale_and_shift(const CellJacobian *raw, void *context) {
@@ -53,9 +58,9 @@ static int scale_and_shift(const CellJacobian *raw, void *context) {
             const double *from = raw->matrix + (node * nc + c) * rows, unit = s->unit[c];
             double *to = s->share + (node * nc + c) * rows;
             for (size_t i = 0; i < rows; i++) to[i] = unit * row_factor[i] * from[i];
-            if (!s->shifted || node >= (size_t)raw->own) continue;
+            if (!needs_masses(s) || node >= (size_t)raw->own) continue;
             const double *mass = s->cell_mass + (raw->cell * most + node) * most;
-            const double shift = s->shift[raw->cell] * s->mass[c];
+            const double shift = (s->shift[raw->cell] + anchors_shift(s, (int)c)) * s->mass[c];
             for (int i = 0; i < raw->own; i++) to[i * nc + c] += shift * mass[i];
         }
     CellJacobian scaled = *raw;

@@ -91,7 +91,7 @@ static double choose_end(Stepper *stepper, double until) {
         const bool split = note[NOTE_GOAL] > t;
         goal = note[NOTE_GOAL] =
             stepper_landing(stepper, split ? fmin(note[NOTE_GOAL] - t, fixed) : fixed, until);
-        if (!split && !(dt > 0 && dt < fixed)) return goal;
+        if (!(dt > 0 && dt < fixed)) return goal;
     }
     const double steps = ceil((goal - t) / dt - 0.01);
     return steps <= 1 ? goal : t + (steps <= 4 ? (goal - t) / steps : dt);
@@ -116,17 +116,10 @@ static int remember_step(Stepper *stepper, double dt) {
 static int give_up(Stepper *stepper, double dt) {
     const Problem *problem = stepper->solution.problem;
     const Unsteady *self = stepper->method;
-    const Newton *newton = &self->integrator.newton;
-    SNESConvergedReason reason;
-    TRY_PETSC(SNESGetConvergedReason(newton->snes, &reason));
     stepper->worth_saving = true;
-    const char *what = reason == SNES_DIVERGED_FNORM_NAN ? "the residual is not finite"
-                       : reason > 0                      ? "the error stays above the tolerance"
-                       : newton->solved                  ? "Newton's method does not converge"
-                                                         : "the linear solves do not converge";
     return FAILURE("the implicit solve stalled in step %" PRId64 " (t = %g): %s, even with dt = "
                    "%.3g. Check the data at that time, and try a finer mesh%s",
-                   stepper->step + 1, stepper->solution.time, what, dt,
+                   stepper->step + 1, stepper->solution.time, self->integrator.trouble, dt,
                    problem->app.watch && !problem->shocks ? " or, if there are shocks, shocks = on"
                                                           : "");
 }

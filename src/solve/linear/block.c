@@ -20,13 +20,17 @@ typedef float Floats __attribute__((vector_size(WIDTH * sizeof(float)), aligned(
 
 enum { STRIP = 3, PANEL = 4 }; // vectors of rows, and columns, that are summed in registers
 
+enum { AHEAD = 512 }; // floats: a sweep waits for memory, not for arithmetic
+
 DG2D_INLINE void apply_strip(int vectors, size_t rows, int count, const int *pick, const float *a,
                              const float *x, float *y) {
-    Floats even[STRIP] = {0}, odd[STRIP] = {0};
+    Floats even[STRIP + 1] = {0}, odd[STRIP + 1] = {0};
     int k = 0;
     for (; k + 1 < count; k += 2) {
         const size_t first = pick ? pick[k] : k, second = pick ? pick[k + 1] : k + 1;
         for (int v = 0; v < vectors; v++) {
+            __builtin_prefetch(a + first * rows + v * WIDTH + AHEAD, 0, 2);
+            __builtin_prefetch(a + second * rows + v * WIDTH + AHEAD, 0, 2);
             even[v] += ((const Floats *)(a + first * rows))[v] * x[first];
             odd[v] += ((const Floats *)(a + second * rows))[v] * x[second];
         }
@@ -41,8 +45,10 @@ DG2D_INLINE void apply_strip(int vectors, size_t rows, int count, const int *pic
 
 DG2D_INLINE void apply(int rows, int count, const int *pick, const float *a, const float *x,
                        float *y) {
-    for (int i = 0; i < rows; i += STRIP * WIDTH)
-        if (rows - i > 2 * WIDTH)
+    for (int i = 0; i < rows; i += (STRIP + 1) * WIDTH)
+        if (rows - i > 3 * WIDTH)
+            apply_strip(4, rows, count, pick, a + i, x, y + i);
+        else if (rows - i > 2 * WIDTH)
             apply_strip(3, rows, count, pick, a + i, x, y + i);
         else if (rows - i > WIDTH)
             apply_strip(2, rows, count, pick, a + i, x, y + i);
