@@ -32,7 +32,7 @@ static void random_state(Trial *t, const Expression *const *initial, const Sampl
         bool positive = names_find(app->positive, app_variables(app)[c]) >= 0;
         expression_evaluate(initial[c], points, w);
         for (int i = 0; i < N; i++) {
-            if (!isfinite(w[i]) || fabs(w[i]) < 1e-12 || (positive && w[i] < 0))
+            if (!isfinite(w[i]) || (positive ? w[i] <= 0 : fabs(w[i]) < 1e-6))
                 w[i] = positive ? 1 : 0.3 * random_number(t);
             w[i] *= 1 + 0.2 * random_number(t);
         }
@@ -148,29 +148,37 @@ static double spectral_radius(double a[MAX_COMPONENTS][MAX_COMPONENTS], int nc) 
     return exp(logarithm);
 }
 
-static void test_speed(Trial *t) {
+// From central differences, with steps of that share of each component.
+static void fastest_waves(Trial *t, double step, double fastest[N]) {
     const int nc = t->app->nc;
-    static const double STEP = 1e-6;
-    double speed[N], moved[STATE], flux[2][STATE];
+    double moved[STATE], flux[2][STATE];
     double jacobian[N][MAX_COMPONENTS][MAX_COMPONENTS] = {{{0}}};
     dg2d_points at = t->at;
     at.u = moved;
     for (int c = 0; c < nc; c++) {
         for (int side = 0; side < 2; side++) {
             memcpy(moved, t->u, sizeof moved);
-            for (int i = 0; i < N; i++) moved[c * N + i] *= side ? 1 + STEP : 1 - STEP;
+            for (int i = 0; i < N; i++) moved[c * N + i] *= side ? 1 + step : 1 - step;
             along_normal(t, t->app->finvv, &at, flux[side]);
         }
         for (int k = 0; k < nc * N; k++)
             jacobian[k % N][k / N][c] =
-                (flux[1][k] - flux[0][k]) / (2 * STEP * t->u[c * N + k % N]);
+                (flux[1][k] - flux[0][k]) / (2 * step * t->u[c * N + k % N]);
     }
+    for (int i = 0; i < N; i++) fastest[i] = spectral_radius(jacobian[i], nc);
+}
+
+static void test_speed(Trial *t) {
+    double speed[N], fine[N], coarse[N];
+    fastest_waves(t, 1e-6, fine);
+    fastest_waves(t, 1e-4, coarse);
     call(t->app->speed, &t->at, speed, 1);
     for (int i = 0; i < N; i++) {
-        double fastest = spectral_radius(jacobian[i], nc);
-        if (!(speed[i] < 0.99 * fastest - 1e-6)) continue;
+        // Where the two steps disagree, rounding has spoilt the differences.
+        bool is_sure = fabs(fine[i] - coarse[i]) < 1e-3 * fine[i];
+        if (!is_sure || !(speed[i] < 0.99 * fine[i] - 1e-6)) continue;
         complain(t, "speed is below the largest eigenvalue of finvv along the normal", "one state",
-                 speed[i], fastest);
+                 speed[i], fine[i]);
         return;
     }
 }

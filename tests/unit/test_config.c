@@ -309,7 +309,7 @@ static void built_in_equations_pass_the_checks_of_modules(void **state) {
     const char *const fluxes[] = {"equations.flux=roe", "equations.flux=rusanov",
                                   "equations.flux=hllc"};
     for (int k = 0; k < COUNT(fluxes); k++) {
-        Case *c = good_case(FLOW, WORDS(fluxes[k]));
+        Case *c = good_case(FLOW, WORDS(fluxes[k], "initial.u=exp(-40*x)", "initial.v=1e-5*y"));
         if (module_test(&c->problem, c->initial, (const double[2][2]){{0, 0}, {1, 1}}))
             fail_msg("%s", dg2d_error_message());
         case_destroy(c);
