@@ -12,8 +12,12 @@
 // failed.
 enum { RETRIES = 20, VISCOUS_RETRIES = 2 };
 
-// With shocks = off, the sensor looks at each of the first steps, and then now and again.
-enum { STEPS_PER_LOOK = 20 };
+// The sensor looks at each of the first steps, and at every one while there is viscosity. Else it
+// looks now and again: a wave needs more steps than the first of these to cross a cell.
+enum { FIRST_STEPS = 20, STEPS_PER_QUIET_LOOK = 3, STEPS_PER_LOOK_IF_OFF = 20 };
+
+// The stepper's note of the step at which it next looks, with shocks = on.
+enum { NOTE_LOOK = STEP_SIZE_NOTES };
 
 typedef struct {
     const RungeKutta *scheme;
@@ -52,15 +56,26 @@ static bool steps_are_stable(const Stepper *stepper) {
     return settings->dt * step_size_rate(stepper, &self->size, stepper->solution.time) <= 1;
 }
 
-static void watch_for_shocks(Stepper *stepper) {
+static void follow_shocks(Stepper *stepper) {
     Explicit *self = stepper->method;
-    Solution *solution = &stepper->solution;
+    const double step = (double)stepper->step, wait = stepper->note[NOTE_LOOK] - step;
+    if (wait > 0 && wait <= STEPS_PER_QUIET_LOOK) return;
+    self->shocked = shocks_follow(stepper->op, stepper->solution.u, stepper->solution.time);
+    stepper->note[NOTE_LOOK] =
+        self->shocked || step < FIRST_STEPS ? 0 : step + STEPS_PER_QUIET_LOOK;
+}
+
+static void suspect_shocks(Stepper *stepper) {
+    Explicit *self = stepper->method;
     const int64_t step = stepper->step;
-    if (solution->problem->shocks)
-        self->shocked = shocks_follow(stepper->op, solution->u, solution->time);
-    else if (!self->suspected && (step < STEPS_PER_LOOK || step % STEPS_PER_LOOK == 0))
-        self->suspected = shocks_suspected(stepper->op, solution->u, solution->time) &&
-                          (step == 0 || steps_are_stable(stepper));
+    if (!self->suspected && (step < FIRST_STEPS || step % STEPS_PER_LOOK_IF_OFF == 0))
+        self->suspected =
+            shocks_suspected(stepper->op, stepper->solution.u, stepper->solution.time) &&
+            (step == 0 || steps_are_stable(stepper));
+}
+
+static void watch_for_shocks(Stepper *stepper) {
+    (stepper->solution.problem->shocks ? follow_shocks : suspect_shocks)(stepper);
 }
 
 static int choose_end(Stepper *stepper, double dt, double until, double *end) {
@@ -92,6 +107,7 @@ static void retry(Stepper *stepper, Breakdown *place, double *end, double **resu
         MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_C_BOOL, MPI_LOR, comm_of(stepper));
         if (!failed || t + stepper->dt / 2 == t) break;
         shocks_fall_back(stepper->op, attempt < VISCOUS_RETRIES);
+        stepper->note[NOTE_LOOK] = 0;
         *end = t + stepper->dt / 2;
         *place = run_stages(stepper, *end, result);
     }

@@ -2,9 +2,6 @@
 
 #include "base/log.h"
 
-// The stepper's notes: one over the stability limit, and the step at which to find it anew.
-enum { NOTE_RATE, NOTE_RENEWAL };
-
 enum { STEPS_PER_ESTIMATE = 10, FEWEST_STEPS = 100 };
 
 double step_size_rate(const Stepper *stepper, const StepSize *size, double t) {

@@ -3,6 +3,10 @@
 
 #include "solve/runge_kutta.h"
 
+// The first of the stepper's notes: one over the stability limit, and the step at which to find it
+// anew.
+enum { NOTE_RATE, NOTE_RENEWAL, STEP_SIZE_NOTES };
+
 typedef struct {
     const RungeKutta *scheme;
     CellRate *rate; // [cell]
