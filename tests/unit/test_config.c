@@ -219,8 +219,15 @@ static void senseless_combinations_get_their_reason(void **state) {
                        WORDS("equations.name=convection-diffusion", "discretization.order=0",
                              "discretization.shocks=on"),
                        WORDS("needs order 1"));
+    expect_one_mistake(HEAT,
+                       WORDS("equations.name=stokes", "equations.viscosity=1",
+                             "boundary *.type=wall", "time.scheme=rk4", "time.end=1"),
+                       WORDS("explicit scheme rk4", "no time derivative"));
+    expect_one_mistake(
+        HEAT, WORDS("equations.name=plate", "boundary *.type=clamped", "discretization.space=dg"),
+        WORDS("needs space = argyris"));
 
-    Case *c = good_case(HEAT, WORDS("discretization.space=argyris"));
+    Case *c = good_case(HEAT, WORDS("equations.name=plate", "boundary *.type=clamped"));
     Boundary boundary[4];
     Part part = square(boundary);
     part.global_curved = 1;
