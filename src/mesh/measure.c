@@ -50,7 +50,7 @@ static int refuse(const Mesh *mesh, int cell, const JacobianRange *range) {
                      x[0], x[1], cause);
 }
 
-static void widen_box(double box[2][2], const double (*point)[2], int count) {
+static void widen_box(double (*box)[2], const double (*point)[2], int count) {
     for (int i = 0; i < count; i++)
         for (int d = 0; d < 2; d++) {
             if (point[i][d] < box[0][d]) box[0][d] = point[i][d];
