@@ -11,7 +11,7 @@ DG2D_INLINE void interpolate_with(int n, int m, const Element *e, const Lanes *n
         Lanes v[MAX_EDGE_NODES][MAX_EDGE_NODES]; // [i][j]
         EACH (j, n)
             EACH (i, n) v[i][j] = nodal[(j * n + i) * nc + c];
-        for (int row = 0; row < m; row++) {
+        LOOP (row, m) {
             Lanes line[MAX_EDGE_NODES];
             EACH (i, n) line[i] = dot(n, value + (size_t)row * n, v[i]);
             for (int q = 0; q < m; q++) *out++ = dot(n, value + (size_t)q * n, line);
@@ -21,7 +21,7 @@ DG2D_INLINE void interpolate_with(int n, int m, const Element *e, const Lanes *n
 
 DG2D_INLINE void interpolate(int n, const Element *e, const Lanes *nodal, Lanes *out) {
     const int m = ((const QuadTables *)e->tables)->side;
-    if (m == n)
+    if (SPECIALISED(n) && m == n)
         interpolate_with(n, n, e, nodal, out);
     else
         interpolate_with(n, m, e, nodal, out);
@@ -64,7 +64,7 @@ DG2D_INLINE void integrate_with(int n, int m, int per_edge, bool aligned, size_t
         Lanes sum[MAX_NODES], line[MAX_EDGE_NODES];
         const Lanes *at = mapping->metric;
         EACH (k, n * n) sum[k] = (Lanes){0};
-        for (int row = 0; row < m; row++) {
+        LOOP (row, m) {
             Lanes across[MAX_EDGE_NODES];
             EACH (i, n) line[i] = across[i] = (Lanes){0};
             for (int q = 0; q < m; q++, x++, y++, at += 4 * varies) {
@@ -94,11 +94,11 @@ DG2D_INLINE void integrate_with(int n, int m, int per_edge, bool aligned, size_t
 DG2D_INLINE void integrate(int n, const Element *e, const Mapping *mapping, const Lanes *flux,
                            const Lanes *edge_flux, Lanes *sums) {
     const int m = ((const QuadTables *)e->tables)->side;
-    if (m == n && e->per_edge == n && !mapping->varies)
+    if (SPECIALISED(n) && m == n && e->per_edge == n && !mapping->varies)
         integrate_with(n, n, n, true, 0, e, mapping, flux, edge_flux, sums);
     else
-        integrate_with(n, m, e->per_edge, false, mapping->varies, e, mapping, flux, edge_flux,
-                       sums);
+        integrate_with(n, m, e->per_edge, m == e->per_edge, mapping->varies, e, mapping, flux,
+                       edge_flux, sums);
 }
 
 DG2D_INLINE void integrate_inflow(int n, const Element *e, const Lanes *inflow, Lanes factor,
@@ -134,7 +134,7 @@ DG2D_INLINE void differentiate_along(int n, int d, const Element *e, const Lanes
     project_edge(n, e->per_edge, &tables->to_nodes, start_edge, jump, nc, NULL, 0, start);
     project_edge(n, e->per_edge, &tables->to_nodes, end_edge, jump, nc, NULL, 0, end);
     const double own = e->spec.penalty * ends[0];
-    for (int line = 0; line < n; line++) {
+    LOOP (line, n) {
         Lanes v[MAX_EDGE_NODES], taken[MAX_EDGE_NODES];
         EACH (k, n) v[k] = nodal[node_along(n, d, line, k) * nc];
         EACH (k, n) {
@@ -164,7 +164,7 @@ DG2D_INLINE void differentiate(int n, const Element *e, const Mapping *mapping, 
                                const Lanes *jump, Lanes *at_points, Lanes *at_edges) {
     Lanes *lifted = ((const QuadTables *)e->tables)->gradient;
     const size_t nc = e->nc, step = 4 * mapping->varies;
-    EACH (d, 2) {
+    LOOP (d, 2) {
         for (size_t c = 0; c < nc; c++)
             differentiate_along(n, d, e, nodal + c, jump + c, lifted + c, e->spare + c);
         e->kernels->interpolate(e, lifted, at_points + d * nc * e->points);

@@ -108,7 +108,7 @@ DG2D_INLINE void integrate_with(int n, int m, size_t varies, const Element *e,
 
 DG2D_INLINE void integrate(int n, const Element *e, const Mapping *mapping, const Lanes *flux,
                            const Lanes *edge_flux, Lanes *sums) {
-    if (e->per_edge == n && !mapping->varies)
+    if (SPECIALISED(n) && e->per_edge == n && !mapping->varies)
         integrate_with(n, n, 0, e, mapping, flux, edge_flux, sums);
     else
         integrate_with(n, e->per_edge, mapping->varies, e, mapping, flux, edge_flux, sums);

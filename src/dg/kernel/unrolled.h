@@ -3,7 +3,17 @@
 
 #include "dg/kernel/element.h"
 
-#define EACH(k, count) _Pragma("GCC unroll 128") for (int k = 0; k < (count); k++)
+// Loops that are written out, and loops that would only cost compile time if they were.
+#ifdef __SANITIZE_ADDRESS__
+#define EACH(k, count) LOOP (k, count)
+#else
+#define EACH(k, count) _Pragma("GCC unroll 64") for (int k = 0; k < (count); k++)
+#endif
+#define LOOP(k, count) _Pragma("GCC unroll 1") for (int k = 0; k < (count); k++)
+
+// Whether the usual rules, on affine cells, get a copy of a kernel in which they are constants.
+// At higher orders there is so much arithmetic that it does not pay.
+#define SPECIALISED(n) ((n) <= 5)
 
 // One set of Kernels for each order, from the including file's inline functions.
 #define KERNELS_OF_ORDER(p)                                                                        \
@@ -55,7 +65,7 @@ DG2D_INLINE void trace_edges(dg2d_shape shape, int n, int m, const double *restr
 
 DG2D_INLINE void trace(dg2d_shape shape, int n, const Element *e, const Lanes *nodal,
                        const Lanes *outer, Lanes *at_edges, Lanes *outer_at_edges) {
-    if (e->per_edge == n) {
+    if (SPECIALISED(n) && e->per_edge == n) {
         double basis[MAX_EDGE_NODES * MAX_EDGE_NODES];
         // The rule and the nodes are symmetric, so half of the matrix fills fewer registers.
         EACH (k, n * n) basis[k] = e->edge_basis[2 * k < n * n ? k : n * n - 1 - k];
