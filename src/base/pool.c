@@ -1,13 +1,14 @@
 #include "base/pool.h"
 
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 
-enum { ALIGNMENT = 64, PAGE = 4096, HUGE_PAGE = 2 << 20 };
+enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20 };
 
 // Stands just before the memory that the caller gets.
 typedef struct Allocation {
@@ -17,7 +18,9 @@ typedef struct Allocation {
 } Allocation;
 
 void *pool_allocate(Pool *pool, size_t count, size_t size) {
-    const size_t overhead = sizeof(Allocation) + ALIGNMENT;
+    // Sweeps over large arrays wait for the TLB unless all their pages are huge.
+    const bool huge = size && count >= HUGE_PAGE / size;
+    const size_t overhead = sizeof(Allocation) + ALIGNMENT + (huge ? 2 * HUGE_PAGE : 0);
     char *block = NULL;
     if (!size || count <= (PTRDIFF_MAX - overhead) / size)
         block = calloc(1, count * size + overhead);
@@ -25,16 +28,16 @@ void *pool_allocate(Pool *pool, size_t count, size_t size) {
         error_set("out of memory: could not allocate %.0f MB", (double)count * (double)size / 1e6);
         return NULL;
     }
-    char *memory = block + overhead - (uintptr_t)(block + overhead) % ALIGNMENT;
+    char *start = huge ? block + HUGE_PAGE - (uintptr_t)block % HUGE_PAGE : block;
+    char *memory = start + sizeof(Allocation) + ALIGNMENT;
+    memory -= (uintptr_t)memory % ALIGNMENT;
+#ifdef MADV_HUGEPAGE
+    if (huge) madvise(start, (count * size + HUGE_PAGE / 2) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+#endif
     Allocation *allocation = (Allocation *)memory - 1;
     *allocation = (Allocation){.before = pool->last, .block = block, .bytes = count * size};
     if (pool->last) pool->last->after = allocation;
     pool->last = allocation;
-#ifdef MADV_HUGEPAGE
-    // Sweeps over large arrays otherwise wait for the TLB.
-    if (count * size >= (size_t)2 * HUGE_PAGE)
-        madvise(memory - (uintptr_t)memory % PAGE, count * size, MADV_HUGEPAGE);
-#endif
     return memory;
 }
 

@@ -15,13 +15,14 @@ static int build(Operator *op) {
         op->size[c] = 1;
         if (names_find(app->vectors, app->conserved[c]) >= 0) op->vector[op->vectors++] = c;
     }
+    NEW(&op->pool, op->fetcher, 1);
     TRY(groups_create(op));
     TRY(batches_create(op));
     TRY(geometry_create(op));
     TRY(fields_create(op));
     TRY(boundaries_create(op));
     if (op->problem->shocks) NEW(&op->pool, op->viscosity, op->batches);
-    return schedule_create(op, op->passes, &op->once);
+    return schedule_create(op, 1, false, &op->once);
 }
 
 int operator_create(const Problem *problem, const Space *space, Operator **created) {
@@ -116,7 +117,7 @@ double operator_bytes(const Problem *problem, const double cells[SHAPES]) {
         const double nodes = shape_nodes(shape, problem->order),
                      around = shape_edges(shape) * per_edge;
         double values = 32 + around / 2; // straight geometry, and where the neighbours are
-        if (count_passes(problem) == 2) values += nc * (nodes + around) + around / 2;
+        if (count_passes(problem) == 2) values += nc * around + around / 2;
         if (coefficients_vary) values += (2 + problem->coefficients) * (nodes + 2 * around);
         bytes += cells[shape] * values * sizeof(double);
     }

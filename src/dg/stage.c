@@ -1,8 +1,6 @@
 // Runs a schedule: the passes of one evaluation of R, or of all the stages of a step.
 #include "dg/stage.h"
 
-#include <string.h>
-
 #include "dg/shock/private.h"
 
 typedef enum { GIVE_RATE, GIVE_MOMENTS, GIVE_STAGE } Result;
@@ -12,6 +10,7 @@ typedef struct {
     const Stage *stage;
     Result result;
     Breakdown breakdown;
+    Lanes *partial, *sum; // the batch's slots: what the first pass leaves, and the running sum
 } Sweep;
 
 static int nonpositive_variable(const Operator *op, Batch *batch, int lane, double t) {
@@ -31,7 +30,7 @@ static int nonpositive_variable(const Operator *op, Batch *batch, int lane, doub
     return -1;
 }
 
-// `squares` is each cell's sum of squares of what the stage wrote.
+// `squares` is not finite for the cells that broke down.
 static void note_breakdown(Sweep *sweep, Batch *batch, int index, Lanes squares) {
     const Operator *op = sweep->op;
     const Cell *cell = op->space->part->cell;
@@ -70,29 +69,27 @@ DG2D_INLINE void combine_with(int terms, const Stage *stage, const Lanes *in, La
     }
 }
 
-// Overwrites the rate with the stage's result, and returns each cell's sum of its squares.
-static Lanes combine(const Batch *batch, const Stage *stage, Lanes *rate, int size) {
+// Overwrites the rate with the stage's result, and returns a sum of squares for each cell.
+static Lanes combine(const Batch *batch, const Stage *stage, Lanes *sum, Lanes *rate, int size) {
     const Work *work = &batch->group->work;
-    if (!batch->sum)
+    if (!sum)
         combine_with(0, stage, work->own, NULL, rate, size);
     else if (stage->keep == 0)
-        combine_with(SUMS, stage, work->own, batch->sum, rate, size);
+        combine_with(SUMS, stage, work->own, sum, rate, size);
     else if (stage->adds_sum)
-        combine_with(KEEPS | SUMS | ADDS_SUM, stage, work->own, batch->sum, rate, size);
+        combine_with(KEEPS | SUMS | ADDS_SUM, stage, work->own, sum, rate, size);
     else
-        combine_with(KEEPS | SUMS, stage, work->own, batch->sum, rate, size);
+        combine_with(KEEPS | SUMS, stage, work->own, sum, rate, size);
     if (stage->of_base != 0) {
         const double of_base = stage->of_base;
         Lanes *base = work->edge_out;
         lanes_gather(stage->base, batch->at, size, base);
         for (int k = 0; k < size; k++) rate[k] += of_base * base[k];
     }
-    Lanes squares[CHUNK] = {0};
-    int k = 0;
-    for (; k + CHUNK <= size; k += CHUNK)
-        for (int i = 0; i < CHUNK; i++) squares[i] += rate[k + i] * rate[k + i];
-    for (; k < size; k++) squares[0] += rate[k] * rate[k];
-    return squares[0] + squares[1] + (squares[2] + squares[3]);
+    // A flux that is not finite spoils every node, so the first one tells.
+    Lanes squares = {0};
+    for (int c = 0; c < batch->group->element->nc; c++) squares += rate[c] * rate[c];
+    return squares;
 }
 
 static void conclude(Sweep *sweep, Batch *batch, int index, Lanes *sums) {
@@ -100,15 +97,15 @@ static void conclude(Sweep *sweep, Batch *batch, int index, Lanes *sums) {
     const Stage *stage = &sweep->stage[index];
     const double *mass = op->problem->app.mass;
     const int size = batch->group->element->nodes * op->nc;
+    fetch_some(op->fetcher);
     Lanes *values = batch_finish(batch, sums, sweep->result == GIVE_MOMENTS), squares = {0};
     if (sweep->result == GIVE_STAGE) {
         for (int k = 0; mass && k < size; k++) values[k] *= 1 / mass[k % op->nc];
-        squares = combine(batch, stage, values, size);
+        squares = combine(batch, stage, sweep->sum, values, size);
         if (op->problem->shocks) squares += limit_batch(op, batch, stage->t, values);
     }
-    Offsets at;
-    memcpy(at, batch->at, sizeof at);
-    lanes_scatter(values, at, size, stage->out);
+    fetch_some(op->fetcher);
+    lanes_scatter(values, batch->at, size, stage->out);
     if (lanes_any(squares - squares != 0)) note_breakdown(sweep, batch, index, squares);
 }
 
@@ -119,7 +116,7 @@ static void first_pass(Sweep *sweep, Batch *batch, int index) {
     const bool viscous = batch_is_viscous(op, batch);
     gather_own(op, batch, stage->in);
     gather_outer(op, batch, stage->in, work->outer);
-    batch_residual(op, batch, stage->t, work->outer, viscous ? batch->partial : work->sums);
+    batch_residual(op, batch, stage->t, work->outer, viscous ? sweep->partial : work->sums);
     if (viscous)
         lanes_scatter(work->half, batch->half_at, batch->group->element->edge_points * op->nc,
                       op->halves);
@@ -129,53 +126,81 @@ static void first_pass(Sweep *sweep, Batch *batch, int index) {
 
 static void second_pass(Sweep *sweep, Batch *batch, int index) {
     if (!batch_is_viscous(sweep->op, batch)) return;
-    batch_add_outer_halves(sweep->op, batch, batch->partial);
+    batch_add_outer_halves(sweep->op, batch, sweep->partial);
     if (sweep->result == GIVE_STAGE) gather_own(sweep->op, batch, sweep->stage[index].in);
-    conclude(sweep, batch, index, batch->partial);
+    conclude(sweep, batch, index, sweep->partial);
+}
+
+// The cells of a batch usually follow each other; else they are left to the processor.
+static void fetch_cells(const Operator *op, const double *array, const Offsets at, size_t size) {
+    if (at[LANES - 1] - at[0] < size * 2 * LANES)
+        fetch_later(op->fetcher, array + at[0], (at[LANES - 1] - at[0] + size) * sizeof *array);
+}
+
+static void fetch(const Operator *op, const Batch *batch, TaskKind kind, const Stage *stage) {
+    const Element *e = batch->group->element;
+    const size_t size = (size_t)e->nodes * op->nc, viscous = op->problem->app.fvisv != NULL;
+    if (kind == TASK_FETCH_IN) fetch_cells(op, stage->in, batch->at, size);
+    if (kind == TASK_FETCH_OUT) fetch_cells(op, stage->out, batch->at, size);
+    if (kind == TASK_FETCH_HALVES)
+        fetch_cells(op, op->halves, batch->half_at, (size_t)e->edge_points * op->nc);
+    if (kind != TASK_FETCH_GEOMETRY) return;
+    fetch_later(op->fetcher, batch->outer,
+                sizeof(Offsets) * (e->edge_nodes * (size_t)e->edges + viscous * e->edge_points));
+    fetch_later(op->fetcher, batch->geometry, sizeof(Lanes) * batch->group->at.size);
+    if (stage->of_base != 0) fetch_cells(op, stage->base, batch->at, size);
+}
+
+static Lanes *slot_at(const Operator *op, const Schedule *schedule, int slot) {
+    return slot < 0 ? NULL : schedule->slot + slot * op->most_values;
 }
 
 static void run(Sweep *sweep, const Schedule *schedule) {
+    enum { AHEAD = 4 };
     Operator *op = sweep->op;
     const int two_passes = op->passes - 1;
-    for (const Task *task = schedule->task; task < schedule->task + schedule->tasks; task++) {
+    const Task *end = schedule->task + schedule->tasks;
+    for (const Task *task = schedule->task; task < end; task++) {
         const int index = task->phase >> two_passes, pass = task->phase & two_passes;
-        if (task->batch >= 0)
+        for (size_t k = 0; k < sizeof(Batch) && end - task > AHEAD; k += CACHE_LINE)
+            __builtin_prefetch((const char *)&op->batch[task[AHEAD].batch] + k);
+        if (task->kind == TASK_RUN) {
+            sweep->partial = slot_at(op, schedule, task->partial);
+            sweep->sum = slot_at(op, schedule, task->sum);
             (pass ? second_pass : first_pass)(sweep, &op->batch[task->batch], index);
-        else if (task->batch == TASK_SEND)
+        } else if (task->kind == TASK_FETCH_SLOT)
+            fetch_later(op->fetcher, slot_at(op, schedule, task->sum),
+                        sizeof(Lanes) * op->most_values);
+        else if (task->kind == TASK_SEND)
             halo_start(&op->halo[pass], pass ? op->halves : sweep->stage[index].in);
-        else if (task->batch == TASK_PROGRESS)
+        else if (task->kind == TASK_PROGRESS)
             halo_progress(&op->halo[pass]);
-        else
+        else if (task->kind == TASK_WAIT)
             halo_finish(&op->halo[pass]);
+        else
+            fetch(op, &op->batch[task->batch], task->kind, &sweep->stage[index]);
     }
 }
 
 void operator_apply(Operator *op, double *u, double t, double *r) {
-    run(&(Sweep){op, &(Stage){.t = t, .in = u, .out = r}, GIVE_RATE, {0}}, &op->once);
+    run(&(Sweep){.op = op, .stage = &(Stage){.t = t, .in = u, .out = r}, .result = GIVE_RATE},
+        &op->once);
     op->evaluations++;
 }
 
 void operator_apply_weak(Operator *op, double *u, double t, double *r) {
-    run(&(Sweep){op, &(Stage){.t = t, .in = u, .out = r}, GIVE_MOMENTS, {0}}, &op->once);
+    run(&(Sweep){.op = op, .stage = &(Stage){.t = t, .in = u, .out = r}, .result = GIVE_MOMENTS},
+        &op->once);
     op->evaluations++;
 }
 
 int operator_plan_stages(Operator *op, int stages, bool with_sum) {
-    size_t size = 0;
-    for (int k = 0; k < op->batches && with_sum; k++)
-        size += (size_t)op->batch[k].group->element->nodes * op->nc;
-    Lanes *sum;
-    NEW(&op->pool, sum, size);
-    for (int k = 0; k < op->batches && with_sum; k++) {
-        op->batch[k].sum = sum;
-        sum += (size_t)op->batch[k].group->element->nodes * op->nc;
-    }
     op->stage_count = stages;
-    return schedule_create(op, stages * op->passes, &op->stages);
+    return schedule_create(op, stages, with_sum, &op->stages);
 }
 
 Breakdown operator_run_stages(Operator *op, const Stage *stage) {
-    Sweep sweep = {op, stage, GIVE_STAGE, {.stage = -1}};
+    Sweep sweep = {.op = op, .stage = stage, .result = GIVE_STAGE, .breakdown.stage = -1};
     run(&sweep, &op->stages);
     op->evaluations += op->stage_count;
     return sweep.breakdown;

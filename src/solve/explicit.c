@@ -171,5 +171,5 @@ int explicit_create(Stepper *stepper) {
 }
 
 int explicit_arrays(const Problem *problem, Scheme scheme) {
-    return 2 + runge_kutta(scheme)->uses_sum + keeps_first_state(problem, scheme);
+    return 2 + keeps_first_state(problem, scheme);
 }

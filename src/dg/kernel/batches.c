@@ -29,17 +29,15 @@ static int allocate_arrays(Operator *op) {
         const Element *e = group->element;
         const size_t outer = (size_t)e->edges * e->edge_nodes,
                      halves = viscous ? e->edge_points : 0;
-        const size_t sums = viscous ? e->nodes * op->nc : 0;
         Offsets *offsets;
-        Lanes *geometry, *partial;
+        Lanes *geometry;
         NEW(&op->pool, offsets, (outer + halves) * group->batches);
         NEW(&op->pool, geometry, (size_t)group->at.size * group->batches);
-        NEW(&op->pool, partial, sums * group->batches + OVERRUN);
         for (Batch *batch = op->batch; batch < op->batch + op->batches; batch++) {
             if (batch->group != group) continue;
             batch->outer = offsets, batch->outer_half = offsets + outer;
-            batch->geometry = geometry, batch->partial = partial;
-            offsets += outer + halves, geometry += group->at.size, partial += sums;
+            batch->geometry = geometry;
+            offsets += outer + halves, geometry += group->at.size;
         }
     }
     return DG2D_OK;

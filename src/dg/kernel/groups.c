@@ -95,6 +95,7 @@ int groups_create(Operator *op) {
         TRY(work_create(op, group));
         TRY(sampler_create(&op->pool, op->space, e->shape, e->points + e->edge_points, e->xi,
                            &group->sampler));
+        op->most_values = larger((int)op->most_values, e->nodes * op->nc);
         most_points = larger(most_points, LANES * larger(e->points, e->edge_points));
     }
     NEW(&op->pool, op->slopes, (4 + op->nc) * op->nc * most_points / LANES);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "dg/kernel/element.h"
+#include "dg/kernel/fetcher.h"
 #include "dg/kernel/physics.h"
 #include "dg/kernel/schedule.h"
 #include "dg/operator.h"
@@ -64,7 +65,6 @@ typedef struct {
     Offsets at;      // of the cells in a state
     Offsets *outer;  // [edge][edge node]: of the nodes across each edge
     Lanes *geometry;
-    Lanes *sum; // a Runge-Kutta scheme's own
 
     int boundary_edges, turns;
     BoundaryEdge *boundary;
@@ -79,7 +79,6 @@ typedef struct {
     // With two passes:
     Offsets half_at;        // of the cells in op->halves
     Offsets *outer_half;    // [edge point]
-    Lanes *partial;         // the sums that the first pass leaves
     const Lanes *viscosity; // [corner]: the artificial one, or NULL if there is none
     bool falls_back;        // some edges take Rusanov's flux
 } Batch;
@@ -119,6 +118,8 @@ struct Operator {
     Halo halo[2]; // before each pass
     Schedule once, stages;
     int stage_count;
+    size_t most_values; // in a cell
+    Fetcher *fetcher;
 };
 
 static inline bool is_affine(const Group *group) {

@@ -8,12 +8,13 @@ DG2D_INLINE void interpolate_with(int n, int m, const Element *e, const Lanes *n
     const double *value = ((const QuadTables *)e->tables)->value;
     const size_t nc = e->nc;
     for (size_t c = 0; c < nc; c++) {
-        Lanes v[MAX_EDGE_NODES][MAX_EDGE_NODES]; // [i][j]
-        EACH (j, n)
-            EACH (i, n) v[i][j] = nodal[(j * n + i) * nc + c];
+        Lanes v[MAX_NODES];
+        load_strided(n * n, nodal + c, nc, v);
         LOOP (row, m) {
             Lanes line[MAX_EDGE_NODES];
-            EACH (i, n) line[i] = dot(n, value + (size_t)row * n, v[i]);
+            EACH (i, n) line[i] = value[(size_t)row * n] * v[i];
+            EACH (k, n * (n - 1)) line[k % n] += value[row * n + 1 + k / n] * v[n + k];
+            OPAQUE(value);
             for (int q = 0; q < m; q++) *out++ = dot(n, value + (size_t)q * n, line);
         }
     }
@@ -35,18 +36,21 @@ DG2D_INLINE int edge_point_along_axis(int m, int edge, int q) {
 // The values of an edge, with its scale if there is one, as a polynomial along its axis.
 DG2D_INLINE void project_edge(int n, int m, const EdgeLifting *lifting, int edge, const Lanes *flux,
                               size_t stride, const Lanes *scale, size_t varies, Lanes *line) {
+    const double *along = lifting->along;
+    OPAQUE(along);
     EACH (k, n) line[k] = (Lanes){0};
     for (int q = 0; q < m; q++) {
         const int point = edge_point_along_axis(m, edge, q);
         Lanes value = flux[point * stride];
         if (scale) value *= scale[varies ? point : edge];
-        EACH (k, n) line[k] += lifting->along[q * n + k] * value;
+        EACH (k, n) line[k] += along[q * n + k] * value;
     }
 }
 
 DG2D_INLINE void lift_edge(int n, const EdgeLifting *lifting, int edge, const Lanes *line,
                            Lanes *sum) {
     const double *end = lifting->ends + (edge == 1 || edge == 2 ? n : 0);
+    OPAQUE(end);
     EACH (j, n)
         EACH (i, n) sum[j * n + i] += edge % 2 ? end[i] * line[j] : end[j] * line[i];
 }
@@ -66,6 +70,9 @@ DG2D_INLINE void integrate_with(int n, int m, int per_edge, bool aligned, size_t
         EACH (k, n * n) sum[k] = (Lanes){0};
         LOOP (row, m) {
             Lanes across[MAX_EDGE_NODES];
+            OPAQUE(test);
+            OPAQUE(slope);
+            OPAQUE(ends);
             EACH (i, n) line[i] = across[i] = (Lanes){0};
             for (int q = 0; q < m; q++, x++, y++, at += 4 * varies) {
                 const Lanes xi = at[0] * *x + at[1] * *y, eta = at[2] * *x + at[3] * *y;
@@ -87,7 +94,7 @@ DG2D_INLINE void integrate_with(int n, int m, int per_edge, bool aligned, size_t
             project_edge(n, per_edge, &tables->to_sums, edge, edge_flux, 1, scale, varies, line);
             lift_edge(n, &tables->to_sums, edge, line, sum);
         }
-        EACH (k, n * n) sums[k * nc + c] = sum[k];
+        store_strided(n * n, sum, nc, sums + c);
     }
 }
 
@@ -107,13 +114,13 @@ DG2D_INLINE void integrate_inflow(int n, const Element *e, const Lanes *inflow, 
     const size_t nc = e->nc;
     for (size_t c = 0; c < nc; c++) {
         Lanes sum[MAX_NODES], line[MAX_EDGE_NODES];
-        EACH (k, n * n) sum[k] = sums[k * nc + c];
+        load_strided(n * n, sums + c, nc, sum);
         EACH (edge, 4) {
             project_edge(n, e->per_edge, lifting, edge, inflow + c, nc, NULL, 0, line);
             EACH (k, n) line[k] *= -factor;
             lift_edge(n, lifting, edge, line, sum);
         }
-        EACH (k, n * n) sums[k * nc + c] = sum[k];
+        store_strided(n * n, sum, nc, sums + c);
     }
 }
 

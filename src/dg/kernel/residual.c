@@ -35,21 +35,12 @@ dg2d_points edge_arguments(const Operator *op, const Batch *batch, double t) {
 }
 
 void gather_own(const Operator *op, const Batch *batch, const double *u) {
-    Offsets at;
-    memcpy(at, batch->at, sizeof at);
-    lanes_gather(u, at, batch->group->element->nodes * op->nc, batch->group->work.own);
-}
-
-// The last chunk goes first, as the others mend what it overruns.
-static void gather_points(const double *from, Offsets *at, int points, int nc, Lanes *to) {
-    for (int first = (nc - 1) / CHUNK * CHUNK; first >= 0; first -= CHUNK)
-        for (int k = 0; k < points; k++)
-            gather_chunk(from + first, at[k], to + (size_t)k * nc + first);
+    lanes_gather(u, batch->at, batch->group->element->nodes * op->nc, batch->group->work.own);
 }
 
 void gather_outer(const Operator *op, const Batch *batch, const double *u, Lanes *outer) {
     const Element *e = batch->group->element;
-    gather_points(u, batch->outer, e->edges * e->edge_nodes, op->nc, outer);
+    lanes_gather_points(u, batch->outer, e->edges * e->edge_nodes, op->nc, outer);
 }
 
 void turn_vectors(const Operator *op, const Batch *batch, int direction, Lanes *values, int along,
@@ -71,9 +62,11 @@ void turn_vectors(const Operator *op, const Batch *batch, int direction, Lanes *
 static void edge_terms(const Operator *op, const Batch *batch, double t, const Lanes *outer) {
     const Element *e = batch->group->element;
     const Work *work = &batch->group->work;
+    fetch_some(op->fetcher);
     e->kernels->trace(e, work->own, outer, work->edge_u, work->edge_out);
     if (batch->turns) turn_vectors(op, batch, 1, work->edge_out, 1, e->edge_points);
     dg2d_points at = edge_arguments(op, batch, t);
+    fetch_some(op->fetcher);
     physics_finv(&op->physics, &at, (double *)work->edge_flux);
     if (batch->boundary_edges) boundary_inviscid_fluxes(op, batch, t);
     if (batch->falls_back) fallback_fluxes(op, batch, &at);
@@ -101,6 +94,7 @@ void batch_residual(const Operator *op, Batch *batch, double t, const Lanes *out
     fields_update(op, batch, t);
     edge_terms(op, batch, t, outer);
 
+    fetch_some(op->fetcher);
     own_at_points(batch->group);
     dg2d_points at = cell_arguments(op, batch, t);
     if (app->finvv)
@@ -113,6 +107,7 @@ void batch_residual(const Operator *op, Batch *batch, double t, const Lanes *out
     const GeometryLayout *layout = &batch->group->at;
     const Mapping mapping = {batch->geometry + layout->metric, batch->geometry + layout->scale,
                              !is_affine(batch->group)};
+    fetch_some(op->fetcher);
     e->kernels->integrate(e, &mapping, work->point_flux, work->edge_flux, sums);
     if (has_source) map_apply(&e->integrate_source, work->source, sums, e->spare);
 }
@@ -121,9 +116,10 @@ void batch_add_outer_halves(const Operator *op, const Batch *batch, Lanes *sums)
     const Group *group = batch->group;
     const Element *e = group->element;
     Lanes *inflow = group->work.edge_flux;
-    gather_points(op->halves, batch->outer_half, e->edge_points, op->nc, inflow);
+    lanes_gather_points(op->halves, batch->outer_half, e->edge_points, op->nc, inflow);
     if (batch->turns) turn_vectors(op, batch, 1, inflow, op->nc, 1);
     const Lanes factor = is_affine(group) ? batch->geometry[group->at.inverse_det] : (Lanes){0} + 1;
+    fetch_some(op->fetcher);
     e->kernels->integrate_inflow(e, inflow, &factor, sums);
 }
 

@@ -1,17 +1,18 @@
 #include "dg/kernel/kernel.h"
 
-enum { TASKS_PER_PROGRESS = 32, MAX_NEIGHBOURS = LANES * MAX_EDGES };
+// Each phase of a sweep trails the one before by a layer of batches, which must stay in cache.
+enum { MOST_PHASES_PER_SWEEP = 5, TASKS_PER_PROGRESS = 32 };
 
 typedef struct {
     Schedule *schedule;
+    BatchGraph graph;
     int batches;
-    size_t *first; // [batches + 1], into neighbour
-    int *neighbour;
-    int *depth; // layers of batches between a batch and the ghost faces; at most the phases
-    int *done;  // phases
+    int *distance;                 // in layers of batches, from the ghost faces
+    int *done;                     // phases
     int in_flight, since_progress; // the phase whose faces travel, or -1
 } Planner;
 
+// `list` needs room for one more than the neighbours.
 static int list_neighbours(const Operator *op, int batch, int *list) {
     int count = 0;
     for (int lane = 0; lane < op->batch[batch].cells; lane++) {
@@ -27,75 +28,107 @@ static int list_neighbours(const Operator *op, int batch, int *list) {
     return count;
 }
 
-static int connect_batches(Pool *pool, const Operator *op, Planner *p) {
-    int list[MAX_NEIGHBOURS];
-    NEW(pool, p->first, p->batches + 1);
-    for (int k = 0; k < p->batches; k++)
-        p->first[k + 1] = p->first[k] + list_neighbours(op, k, list);
-    NEW(pool, p->neighbour, p->first[p->batches] + 1);
-    for (int k = 0; k < p->batches; k++) list_neighbours(op, k, p->neighbour + p->first[k]);
+static int connect_batches(Pool *pool, const Operator *op, BatchGraph *g) {
+    int list[LANES * MAX_EDGES];
+    NEW(pool, g->first, op->batches + 1);
+    for (int k = 0; k < op->batches; k++)
+        g->first[k + 1] = g->first[k] + list_neighbours(op, k, list);
+    NEW(pool, g->neighbour, g->first[op->batches] + 1);
+    for (int k = 0; k < op->batches; k++) list_neighbours(op, k, g->neighbour + g->first[k]);
     return DG2D_OK;
 }
 
-static void measure_depths(const Operator *op, int phases, const Planner *p) {
-    for (int k = 0; k < p->batches; k++) p->depth[k] = phases;
-    for (int k = 0; k < op->seam.faces; k++) p->depth[op->place[op->seam.sent[k].cell] / LANES] = 0;
-    for (int depth = 1; depth < phases; depth++)
+// Distances stop at `most`.
+static void measure_distances(const Operator *op, int most, const Planner *p) {
+    const BatchGraph *g = &p->graph;
+    for (int k = 0; k < p->batches; k++) p->distance[k] = most;
+    for (int k = 0; k < op->seam.faces; k++)
+        p->distance[op->place[op->seam.sent[k].cell] / LANES] = 0;
+    for (int distance = 1; distance < most; distance++)
         for (int k = 0; k < p->batches; k++)
-            for (size_t i = p->first[k]; i < p->first[k + 1] && p->depth[k] == depth - 1; i++)
-                if (p->depth[p->neighbour[i]] > depth) p->depth[p->neighbour[i]] = depth;
+            for (size_t i = g->first[k]; i < g->first[k + 1] && p->distance[k] == distance - 1; i++)
+                if (p->distance[g->neighbour[i]] > distance)
+                    p->distance[g->neighbour[i]] = distance;
 }
 
-static void add_task(Planner *p, int batch, int phase) {
-    p->schedule->task[p->schedule->tasks++] = (Task){batch, phase};
+static void add_task(Planner *p, TaskKind kind, int batch, int phase) {
+    p->schedule->task[p->schedule->tasks++] = (Task){batch, (int16_t)phase, kind, -1, -1};
 }
 
-// Takes a batch to the end of a phase. The recursion is as deep as the phases are many.
+// Takes a batch to the end of a phase. The recursion is no deeper than the phases are many.
 static void demand(Planner *p, int batch, int phase) { // NOLINT(misc-no-recursion)
     if (p->done[batch] > phase) return;
     if (phase > 0) {
         demand(p, batch, phase - 1);
-        for (size_t i = p->first[batch]; i < p->first[batch + 1]; i++)
-            demand(p, p->neighbour[i], phase - 1);
+        for (size_t i = p->graph.first[batch]; i < p->graph.first[batch + 1]; i++)
+            demand(p, p->graph.neighbour[i], phase - 1);
     }
-    add_task(p, batch, phase);
+    add_task(p, TASK_RUN, batch, phase);
     p->done[batch] = phase + 1;
     if (p->in_flight >= 0 && ++p->since_progress % TASKS_PER_PROGRESS == 0)
-        add_task(p, TASK_PROGRESS, p->in_flight);
+        add_task(p, TASK_PROGRESS, 0, p->in_flight);
 }
 
-static void demand_layer(Planner *p, int depth, int phase) {
+static void demand_layer(Planner *p, int distance, int phase) {
     for (int k = 0; k < p->batches; k++)
-        if (p->depth[k] == depth) demand(p, k, phase);
+        if (p->distance[k] == distance) demand(p, k, phase);
 }
 
 // Each exchange is covered by an equal share of the batches that need none of them.
-static void plan_exchanges(Planner *p, int phases) {
+static void plan_exchanges(const Operator *op, Planner *p, int first, int phases) {
     int64_t deep = 0, taken = 0;
-    for (int k = 0; k < p->batches; k++) deep += p->depth[k] == phases;
-    for (int phase = 0, next = 0; phase < phases; phase++) {
-        add_task(p, TASK_SEND, phase);
-        p->in_flight = phase;
-        for (int depth = 1; depth < phases; depth++) demand_layer(p, depth, phase);
-        for (; taken < deep * (phase + 1) / phases; next++)
-            if (p->depth[next] == phases) demand(p, next, phases - 1), taken++;
-        add_task(p, TASK_WAIT, phase);
+    measure_distances(op, phases, p);
+    for (int k = 0; k < op->batches; k++) deep += p->distance[k] == phases;
+    for (int k = 0, next = 0; k < phases; k++) {
+        add_task(p, TASK_SEND, 0, first + k);
+        p->in_flight = first + k;
+        for (int distance = 1; distance < phases; distance++) demand_layer(p, distance, first + k);
+        for (; taken < deep * (k + 1) / phases; next++)
+            if (p->distance[next] == phases) demand(p, next, first + phases - 1), taken++;
+        add_task(p, TASK_WAIT, 0, first + k);
         p->in_flight = -1;
-        demand_layer(p, 0, phase);
+        demand_layer(p, 0, first + k);
     }
 }
 
-int schedule_create(Operator *op, int phases, Schedule *schedule) {
+static int deal_slots(Operator *op, int phases, bool with_sum, Schedule *schedule) {
     SCRATCH(scratch);
-    Planner p = {.schedule = schedule, .batches = op->batches, .in_flight = -1};
-    const size_t work = (size_t)phases * op->batches;
-    *schedule = (Schedule){0};
-    NEW(&op->pool, schedule->task, work + work / TASKS_PER_PROGRESS + 2 * (size_t)phases);
-    NEW(&scratch, p.depth, p.batches);
-    NEW(&scratch, p.done, p.batches);
-    TRY(connect_batches(&scratch, op, &p));
-    measure_depths(op, phases, &p);
-    if (op->seam.faces) plan_exchanges(&p, phases);
-    for (int k = 0; k < p.batches; k++) demand(&p, k, phases - 1);
+    int *spare, spares = 0, (*held)[2];
+    NEW(&scratch, spare, 2 * (size_t)op->batches);
+    NEW(&scratch, held, op->batches);
+    for (Task *task = schedule->task; task < schedule->task + schedule->tasks; task++) {
+        const int life[2] = {with_sum ? phases : 0, op->passes == 2 ? 2 : 0};
+        int32_t *slot[2] = {&task->sum, &task->partial};
+        for (int k = 0; k < 2 && task->kind == TASK_RUN; k++) {
+            if (!life[k]) continue;
+            if (task->phase % life[k] == 0)
+                held[task->batch][k] = spares ? spare[--spares] : schedule->slots++;
+            *slot[k] = held[task->batch][k];
+        }
+        for (int k = 0; k < 2; k++)
+            if (*slot[k] >= 0 && (task->phase + 1) % life[k] == 0) spare[spares++] = *slot[k];
+    }
+    NEW(&op->pool, schedule->slot, schedule->slots * op->most_values + OVERRUN);
     return DG2D_OK;
+}
+
+int schedule_create(Operator *op, int stages, bool with_sum, Schedule *schedule) {
+    SCRATCH(scratch);
+    const int phases = stages * op->passes;
+    // With shocks = on alone, few batches have a second pass.
+    const int per_sweep = MOST_PHASES_PER_SWEEP / (op->problem->app.fvisv ? 2 : 1) * op->passes;
+    const size_t work = (size_t)phases * op->batches;
+    Planner p = {.schedule = schedule, .batches = op->batches, .in_flight = -1};
+    *schedule = (Schedule){0};
+    NEW(&scratch, schedule->task, work + work / TASKS_PER_PROGRESS + 2 * (size_t)phases);
+    NEW(&scratch, p.distance, op->batches);
+    NEW(&scratch, p.done, op->batches);
+    TRY(connect_batches(&scratch, op, &p.graph));
+    for (int first = 0; first < phases; first += per_sweep) {
+        const int count = phases - first < per_sweep ? phases - first : per_sweep;
+        if (op->seam.faces) plan_exchanges(op, &p, first, count);
+        for (int k = 0; k < op->batches; k++) demand(&p, k, first + count - 1);
+    }
+    TRY(deal_slots(op, phases, with_sum, schedule));
+    return schedule_add_fetches(op, &p.graph, schedule);
 }

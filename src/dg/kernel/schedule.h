@@ -1,22 +1,47 @@
 // The order in which batches go through the phases of a step: the passes of all its stages.
 //
 // A batch may start a phase once its neighbours have ended the one before. So a region goes
-// through all phases while it is in cache, and the interior is done while ghost faces travel.
+// through several phases while it is in cache, and the interior is done while ghost faces travel.
 #pragma once
 
-#include "base/pool.h"
+#include "dg/kernel/lanes.h"
 #include "dg/operator.h"
 
-// In place of a batch: what to do about the phase's ghost faces.
-enum { TASK_SEND = -1, TASK_PROGRESS = -2, TASK_WAIT = -3 };
+typedef enum {
+    TASK_RUN,
+    // Of the phase's ghost faces:
+    TASK_SEND,
+    TASK_PROGRESS,
+    TASK_WAIT,
+    // Of what a batch will soon need, and has probably lost from the cache:
+    TASK_FETCH_IN,
+    TASK_FETCH_OUT,
+    TASK_FETCH_HALVES,
+    TASK_FETCH_GEOMETRY,
+    TASK_FETCH_SLOT
+} TaskKind;
 
+// What a batch carries from one phase to a later one lives in a slot of a cell's size, which then
+// passes to another batch: the slots are few, and mostly in cache.
 typedef struct {
-    int batch, phase;
+    int32_t batch;
+    int16_t phase, kind;
+    int32_t sum, partial; // slots, or -1: for a running sum, and for what a first pass leaves
 } Task;
 
 typedef struct {
     size_t tasks;
     Task *task;
+    int slots;
+    Lanes *slot;
 } Schedule;
 
-int schedule_create(Operator *op, int phases, Schedule *schedule);
+int schedule_create(Operator *op, int stages, bool with_sum, Schedule *schedule);
+
+typedef struct {
+    size_t *first;  // [batches + 1], into neighbour
+    int *neighbour; // a batch may be its own
+} BatchGraph;
+
+// For schedule_create: replaces the tasks by a list of the operator's, with fetches among them.
+int schedule_add_fetches(Operator *op, const BatchGraph *graph, Schedule *schedule);

@@ -22,7 +22,7 @@ DG2D_INLINE void fold_nodes(int n, Lanes *v) {
 }
 
 DG2D_INLINE void load_nodes(int n, const Lanes *nodal, size_t nc, Lanes *v) {
-    EACH (k, NODES) v[k] = nodal[k * nc];
+    load_strided(NODES, nodal, nc, v);
     fold_nodes(n, v);
 }
 
@@ -64,6 +64,7 @@ DG2D_INLINE void accumulate(int n, const double *column, Lanes even, Lanes odd, 
 // The scale of edge point q is scale[q] if it varies, and else scale[its edge].
 DG2D_INLINE void accumulate_edges(int n, int m, const double *column, const Lanes *flux,
                                   size_t stride, const Lanes *scale, size_t varies, Lanes *sum) {
+    OPAQUE(column);
     EACH (run, 2) {
         const int first = run * m, last = run ? 3 * m - 1 : m - 1, pairs = run ? m : (m + 1) / 2;
         for (int k = 0; k < pairs; k++, column += NODES) {
@@ -102,7 +103,7 @@ DG2D_INLINE void integrate_with(int n, int m, size_t varies, const Element *e,
         }
         accumulate_edges(n, m, tables->outflow, edge_flux, 1, mapping->scale, varies, sum);
         fold_nodes(n, sum);
-        EACH (k, NODES) sums[k * nc + c] = sum[k];
+        store_strided(NODES, sum, nc, sums + c);
     }
 }
 
@@ -121,9 +122,16 @@ DG2D_INLINE void integrate_inflow(int n, const Element *e, const Lanes *inflow, 
     for (size_t c = 0; c < nc; c++) {
         Lanes sum[MOST_NODES];
         EACH (k, NODES) sum[k] = (Lanes){0};
-        accumulate_edges(n, e->per_edge, tables->outflow, inflow + c, nc, NULL, 0, sum);
+        if (SPECIALISED(n) && e->per_edge == n)
+            accumulate_edges(n, n, tables->outflow, inflow + c, nc, NULL, 0, sum);
+        else
+            accumulate_edges(n, e->per_edge, tables->outflow, inflow + c, nc, NULL, 0, sum);
         fold_nodes(n, sum);
-        EACH (k, NODES) sums[k * nc + c] -= factor * sum[k];
+        Lanes *to = sums + c;
+        EACH (k, NODES) {
+            OPAQUE(to);
+            *to -= factor * sum[k], to += nc;
+        }
     }
 }
 
@@ -145,7 +153,7 @@ DG2D_INLINE void differentiate(int n, const Element *e, const Mapping *mapping, 
     for (size_t c = 0; c < nc; c++) {
         Lanes v[MOST_NODES], jump[3 * MAX_EDGE_NODES];
         load_nodes(n, nodal + c, nc, v);
-        EACH (k, 3 * n) jump[k] = jumps[k * nc + c];
+        load_strided(3 * n, jumps + c, nc, jump);
         EACH (k, n / 2) fold(&jump[k], &jump[n - 1 - k]);
         EACH (k, n) fold(&jump[n + k], &jump[3 * n - 1 - k]);
         const double *row = tables->gradient;

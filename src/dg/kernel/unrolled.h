@@ -39,6 +39,24 @@
 #define KERNEL_NAMES(p) {interpolate_##p, trace_##p, integrate_##p, inflow_##p, differentiate_##p},
 #define EACH_ORDER(DO) DO(0) DO(1) DO(2) DO(3) DO(4) DO(5) DO(6) DO(7) DO(8)
 
+// Hides a variable's value from the compiler, which would otherwise move all that depends on it out
+// of the loop over components, and then keep it on the stack.
+#define OPAQUE(variable) __asm__ volatile("" : "+r"(variable))
+
+DG2D_INLINE void load_strided(int count, const Lanes *from, size_t stride, Lanes *v) {
+    EACH (k, count) {
+        OPAQUE(from);
+        v[k] = *from, from += stride;
+    }
+}
+
+DG2D_INLINE void store_strided(int count, const Lanes *v, size_t stride, Lanes *to) {
+    EACH (k, count) {
+        OPAQUE(to);
+        *to = v[k], to += stride;
+    }
+}
+
 DG2D_INLINE Lanes dot(int n, const double *a, const Lanes *x) {
     Lanes sum = a[0] * x[0];
     EACH (k, n - 1) sum += a[k + 1] * x[k + 1];

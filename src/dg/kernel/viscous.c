@@ -3,10 +3,16 @@
 // BR2 uses the plain one and the edge's own lifting, which keeps it compact.
 #include "dg/kernel/kernel.h"
 
-static void find_jumps(const Batch *batch) {
+// Calls an inline function whose innermost loop runs over nc, so that common sizes unroll it.
+#define WITH_COMPONENTS(nc, function, ...)                                                         \
+    ((nc) == 4   ? function(4, __VA_ARGS__)                                                        \
+     : (nc) == 1 ? function(1, __VA_ARGS__)                                                        \
+                 : function(nc, __VA_ARGS__))
+
+DG2D_INLINE void find_jumps(size_t nc, const Batch *batch) {
     const Group *group = batch->group;
     const Element *e = group->element;
-    const size_t nc = e->nc, n = e->edge_points, per_edge = e->per_edge;
+    const size_t n = e->edge_points, per_edge = e->per_edge;
     const Lanes *own = group->work.edge_u, *outer = group->work.edge_out;
     Lanes *jump = group->work.jump;
     for (size_t edge = 0; edge < (size_t)e->edges; edge++) {
@@ -36,10 +42,10 @@ static void add_artificial_edge_flux(const Batch *batch, const Lanes *normal, La
     }
 }
 
-static void share_edge_flux(const Batch *batch, const Lanes *flux) {
+DG2D_INLINE void share_edge_flux(size_t nc, const Batch *batch, const Lanes *flux) {
     const Group *group = batch->group;
     const Element *e = group->element;
-    const size_t nc = e->nc, n = e->edge_points, per_edge = e->per_edge;
+    const size_t n = e->edge_points, per_edge = e->per_edge;
     Lanes *total = group->work.edge_flux, *half = group->work.half;
     for (size_t edge = 0; edge < (size_t)e->edges; edge++) {
         const Lanes share = batch->geometry[group->at.share + edge];
@@ -65,14 +71,16 @@ void lifted_gradients(const Batch *batch) {
 void viscous_edge_terms(const Operator *op, const Batch *batch, dg2d_points *at) {
     const Work *work = &batch->group->work;
     if (batch->boundary_edges) boundary_states(op, batch, at->t);
-    find_jumps(batch);
+    WITH_COMPONENTS(op->nc, find_jumps, batch);
+    fetch_some(op->fetcher);
     lifted_gradients(batch);
     Lanes *flux = work->edge_viscous;
     at->q = (double *)work->edge_q;
     physics_fvisi(&op->physics, at, (double *)flux);
     if (batch->viscosity) add_artificial_edge_flux(batch, (const Lanes *)at->normal, flux);
     if (batch->boundary_edges) boundary_viscous_fluxes(op, batch, at->t, flux);
-    share_edge_flux(batch, flux);
+    fetch_some(op->fetcher);
+    WITH_COMPONENTS(op->nc, share_edge_flux, batch, flux);
 }
 
 void viscous_cell_terms(const Operator *op, const Batch *batch, dg2d_points *at) {
@@ -83,6 +91,7 @@ void viscous_cell_terms(const Operator *op, const Batch *batch, dg2d_points *at)
         const Lanes *viscous = work->point_viscous;
         at->q = (double *)work->point_q;
         op->problem->app.fvisv(at, (double *)work->point_viscous);
+#pragma GCC unroll 8
         for (size_t k = 0; k < 2 * size; k++) flux[k] += viscous[k];
     }
     for (size_t q = 0; q < n && batch->viscosity; q++) {

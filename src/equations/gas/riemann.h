@@ -12,6 +12,12 @@ typedef struct {
     double both;   // the product of the two volumes
 } Jump;
 
+// The density times the internal energy per volume.
+DG2D_INLINE double impedance(const Gas *g) {
+    return g->rho * g->energy - 0.5 * (g->mx * g->mx + g->my * g->my);
+}
+
+// A flux that needs no more than the normal velocities does not pay for the others.
 DG2D_INLINE Jump jump_load(const dg2d_points *at, size_t i, size_t n, double gamma) {
     const double both = 1 / (at->u[i] * at->u_out[i]);
     Jump j = {.l = gas_with_volume(at->u + i, n, gamma, both * at->u_out[i]),
@@ -19,7 +25,10 @@ DG2D_INLINE Jump jump_load(const dg2d_points *at, size_t i, size_t n, double gam
               .nx = at->normal[i],
               .ny = at->normal[n + i],
               .both = both};
-    j.ul = j.l.u * j.nx + j.l.v * j.ny, j.ur = j.r.u * j.nx + j.r.v * j.ny;
+    j.l.p = (gamma - 1) * impedance(&j.l) * j.l.volume;
+    j.r.p = (gamma - 1) * impedance(&j.r) * j.r.volume;
+    j.ul = (j.l.mx * j.nx + j.l.my * j.ny) * j.l.volume;
+    j.ur = (j.r.mx * j.nx + j.r.my * j.ny) * j.r.volume;
     return j;
 }
 
@@ -31,11 +40,6 @@ DG2D_INLINE void combine_sides(const Jump *j, double wl, double wr, double cl, d
     f[n] = a * j->l.mx + b * j->r.mx + (pl + pr) * j->nx;
     f[2 * n] = a * j->l.my + b * j->r.my + (pl + pr) * j->ny;
     f[3 * n] = a * j->l.energy + b * j->r.energy + pl * j->ul + pr * j->ur;
-}
-
-// The speed of sound times the density, squared, over gamma (gamma - 1).
-DG2D_INLINE double impedance(const Gas *g) {
-    return g->rho * g->energy - 0.5 * (g->mx * g->mx + g->my * g->my);
 }
 
 static void rusanov_flux(const dg2d_points *at, double *f) {

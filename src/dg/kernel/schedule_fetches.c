@@ -1,0 +1,74 @@
+// Follows a schedule through a model of the cache, and asks early for what will have left it.
+#include <unistd.h>
+
+#include "dg/kernel/kernel.h"
+
+enum { LEAD = 6 }; // tasks between a fetch and its use
+
+// A batch's arrays: the two states that stages alternate between, and the others.
+enum { USE_HALVES = 2, USE_GEOMETRY, USES };
+
+typedef struct {
+    Task *task; // NULL only counts
+    size_t tasks;
+    int64_t now, span;                 // in arrays brought into the cache
+    int64_t (*used)[USES], *slot_used; // when each was last
+} Model;
+
+static void put_task(Model *m, Task task) {
+    if (m->task) m->task[m->tasks] = task;
+    m->tasks++;
+}
+
+static void need(Model *m, int64_t *used, Task fetch) {
+    if (m->now - *used > m->span) put_task(m, fetch), m->now++;
+    *used = m->now;
+}
+
+static void need_of_batch(Model *m, TaskKind kind, int batch, int phase, int use) {
+    need(m, &m->used[batch][use], (Task){batch, (int16_t)phase, kind, -1, -1});
+}
+
+static void fetch_for(const Operator *op, const BatchGraph *graph, Task task, Model *m) {
+    const int stage = task.phase / op->passes, pass = task.phase % op->passes, batch = task.batch;
+    const bool viscous = op->problem->app.fvisv;
+    if (task.kind != TASK_RUN || (pass && !viscous)) return;
+    need_of_batch(m, TASK_FETCH_IN, batch, task.phase, stage % 2);
+    for (size_t i = graph->first[batch]; i < graph->first[batch + 1]; i++)
+        need_of_batch(m, pass ? TASK_FETCH_HALVES : TASK_FETCH_IN, graph->neighbour[i], task.phase,
+                      pass ? USE_HALVES : stage % 2);
+    need_of_batch(m, TASK_FETCH_GEOMETRY, batch, task.phase, USE_GEOMETRY);
+    if (viscous && !pass) {
+        need_of_batch(m, TASK_FETCH_HALVES, batch, task.phase, USE_HALVES);
+        task.sum = task.partial;
+    } else
+        need_of_batch(m, TASK_FETCH_OUT, batch, task.phase, 1 - stage % 2);
+    task.kind = TASK_FETCH_SLOT;
+    if (task.sum >= 0) need(m, &m->slot_used[task.sum], task);
+}
+
+static size_t cache_bytes(void) {
+#ifdef _SC_LEVEL2_CACHE_SIZE
+    if (sysconf(_SC_LEVEL2_CACHE_SIZE) > 0) return sysconf(_SC_LEVEL2_CACHE_SIZE);
+#endif
+    return 1 << 20;
+}
+
+int schedule_add_fetches(Operator *op, const BatchGraph *graph, Schedule *schedule) {
+    SCRATCH(scratch);
+    Model m = {.span = (int64_t)(cache_bytes() * 3 / 4 / (sizeof(Lanes) * (op->most_values + 4)))};
+    NEW(&scratch, m.used, op->batches);
+    NEW(&scratch, m.slot_used, schedule->slots);
+    for (int round = 0; round < 2; round++) {
+        if (round) NEW(&op->pool, m.task, m.tasks);
+        m.tasks = 0;
+        // A part that fits needs no fetches; any other starts each step cold.
+        m.now += 3 * (int64_t)op->batches > m.span ? m.span + 1 : 0;
+        for (size_t k = 0; k < schedule->tasks + LEAD; k++) {
+            if (k < schedule->tasks) fetch_for(op, graph, schedule->task[k], &m);
+            if (k >= LEAD) put_task(&m, schedule->task[k - LEAD]);
+        }
+    }
+    schedule->tasks = m.tasks, schedule->task = m.task;
+    return DG2D_OK;
+}
