@@ -130,6 +130,7 @@ static void report_edge(const Operator *op, const Batch *batch, const BoundaryEd
     const Element *e = group->element;
     const int n = e->per_edge, cell = batch->cell[edge->lane], first = edge->edge * n;
     double x[2 * n], normal[2 * n], weight[n], inviscid[op->nc * n], viscous[op->nc * n];
+    double state[op->nc * n];
     for (int q = 0; q < n; q++) {
         for (int d = 0; d < 2; d++) {
             x[d * n + q] = edge->x[d * op->boundary_points + q];
@@ -137,13 +138,14 @@ static void report_edge(const Operator *op, const Batch *batch, const BoundaryEd
         }
         for (int c = 0; c < op->nc; c++) {
             inviscid[c * n + q] = edge->inviscid[c * op->boundary_points + q];
+            state[c * n + q] = edge->state[c * op->boundary_points + q];
             viscous[c * n + q] = edge->viscous[c * op->boundary_points + q];
         }
         weight[q] = e->weight[e->points + first + q] *
                     edge_length(batch, edge->edge, first + q)[edge->lane];
     }
     const int boundary = op->space->part->cell[cell].link[edge->edge].boundary;
-    visit(&(EdgeFlux){cell, edge->edge, boundary, n, x, normal, weight, inviscid, viscous},
+    visit(&(EdgeFlux){cell, edge->edge, boundary, n, x, normal, weight, inviscid, viscous, state},
           context);
 }
 

@@ -58,6 +58,7 @@ typedef struct {
     const double *x, *normal;         // [2][n]
     const double *weight;             // [n]: lengths that sum to the edge's
     const double *inviscid, *viscous; // [nc][n]
+    const double *state;              // [nc][n]: fvisub's, if there are viscous terms
 } EdgeFlux;
 
 // Collective. Visits each of this rank's edges that has a boundary condition.

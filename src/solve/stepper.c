@@ -7,6 +7,7 @@
 #include "dg/shock/shocks.h"
 #include "solve/implicit/newton.h"
 #include "solve/methods.h"
+#include "solve/restricted/sizes.h"
 
 int stepper_new_state(Stepper *stepper, double **state) {
     *state = pool_allocate(&stepper->pool, operator_state_size(stepper->op), sizeof **state);
@@ -49,6 +50,7 @@ static void note_if_finished(Stepper *stepper) {
 int stepper_start(Stepper *stepper, bool resumed) {
     if (!resumed) shocks_limit(stepper->op, stepper->solution.u, stepper->solution.time);
     if (!resumed) TRY(typical_sizes(&stepper->solution, stepper->size));
+    if (!resumed) TRY(flow_sizes(stepper));
     operator_set_sizes(stepper->op, stepper->size);
     TRY(stepper->methods->start(stepper, resumed));
     if (!resumed) TRY(stepper_residual(stepper, &stepper->initial_residual));

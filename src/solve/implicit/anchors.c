@@ -85,6 +85,7 @@ static int find_rate(System *s, double t, Vec x) {
 int anchors_find(System *s, double t, Vec x, int most) {
     double mean[MAX_COMPONENTS];
     s->anchors = (Anchors){0};
+    if (s->restriction) return DG2D_OK; // it has null modes of its own
     TRY(find_conserved(s, t, x, most));
     if (!s->anchors.count) return DG2D_OK;
     TRY_ALL(s->comm, find_volumes(s));

@@ -2,6 +2,7 @@
 
 #include "base/runtime.h"
 #include "solve/implicit/profile.h"
+#include "solve/restricted/moving.h"
 
 static const double DEFAULT_TOLERANCE = 1e-5;
 
@@ -189,6 +190,7 @@ int integrator_create(System *s, Integrator *self) {
     TRY_PETSC(TSSetIFunction(self->ts, NULL, function, self));
     TRY_PETSC(TSSetIJacobian(self->ts, newton->jacobian, newton->jacobian, jacobian, self));
     TRY_PETSC(TSSetPostStage(self->ts, after_stage));
+    TRY(moving_attach(self));
     TRY_PETSC(TSSetFromOptions(self->ts));
     TRY(identify_scheme(self));
     TRY(newton_configure(newton, stepper->solution.time, self->x));
@@ -216,10 +218,10 @@ int integrator_find_rate(Integrator *self, double t, double dt) {
     TRY_PETSC(KSPSetOperators(newton->ksp, newton->jacobian, newton->matrix));
     for (int k = 0; k <= projections; k++) {
         // Constraints may move with time, and the rate must follow them.
-        const double when = k == projections && projections ? t + instant : t;
+        const double when = k == projections && s->restriction ? t + instant : t;
         TRY(system_function(s, when, self->x, NULL, self->latest_rate));
         TRY(linearize(self, when, self->x, 1 / instant, LINEAR_DROP));
-        TRY_PETSC(KSPSolve(newton->ksp, self->latest_rate, self->rate));
+        TRY(moving_solve(self, t, self->latest_rate, self->rate));
         if (k < projections) TRY_PETSC(VecAXPY(self->x, -1, self->rate));
     }
     TRY_PETSC(VecScale(self->rate, -1 / instant));

@@ -113,8 +113,17 @@ static PetscErrorCode search(SNESLineSearch line, void *context) {
     return SNESLineSearchSetReason(line, SNES_LINESEARCH_FAILED_REDUCT);
 }
 
-static int create_krylov(Newton *newton) {
+static int use_our_preconditioner(Newton *newton) {
     PC pc;
+    TRY_PETSC(KSPGetPC(newton->ksp, &pc));
+    TRY_PETSC(PCSetType(pc, PCSHELL));
+    TRY_PETSC(PCShellSetName(pc, "dg2d"));
+    TRY_PETSC(PCShellSetContext(pc, newton));
+    TRY_PETSC(PCShellSetApply(pc, precondition));
+    return DG2D_OK;
+}
+
+static int create_krylov(Newton *newton) {
     TRY_PETSC(SNESGetKSP(newton->snes, &newton->ksp));
     KSP ksp = newton->ksp;
     // Flexible, since a preconditioner in single precision is not quite linear.
@@ -125,12 +134,7 @@ static int create_krylov(Newton *newton) {
     TRY_PETSC(KSPConvergedDefaultCreate(&newton->default_test));
     TRY_PETSC(KSPSetConvergenceTest(ksp, test_linear, newton, NULL));
     TRY_PETSC(KSPSetPostSolve(ksp, judge_solve, newton));
-    TRY_PETSC(KSPGetPC(ksp, &pc));
-    TRY_PETSC(PCSetType(pc, PCSHELL));
-    TRY_PETSC(PCShellSetName(pc, "dg2d"));
-    TRY_PETSC(PCShellSetContext(pc, newton));
-    TRY_PETSC(PCShellSetApply(pc, precondition));
-    return DG2D_OK;
+    return use_our_preconditioner(newton);
 }
 
 int newton_create(System *system, SNES snes, Newton *newton) {
@@ -165,7 +169,10 @@ int newton_configure(Newton *newton, double t, Vec x) {
     newton->user_forcing = forcing != UNSET_FORCING || eisenstat_walker;
     TRY_PETSC(KSPGetPC(newton->ksp, &pc));
     TRY_PETSC(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, &ours));
-    if (ours) return preconditioner_choose(&newton->preconditioner, t, x);
+    newton->preconditioner.users = !ours && newton->system->problem->space != SPACE_DG;
+    if (newton->preconditioner.users) TRY(use_our_preconditioner(newton));
+    if (ours || newton->preconditioner.users)
+        return preconditioner_choose(&newton->preconditioner, t, x);
     newton->preconditioner.kind = PRECONDITIONER_PETSC;
     return system_matrix(newton->system, &newton->matrix);
 }

@@ -3,6 +3,7 @@
 #include "base/collective.h"
 #include "base/runtime.h"
 #include "solve/implicit/profile.h"
+#include "solve/restricted/restriction.h"
 
 static const double FALLBACK_BYTES_PER_RANK = 2e9;
 
@@ -10,9 +11,8 @@ enum { BUILDS_PER_ORDERING = 4 };
 
 // A component without a time derivative is a constraint, and makes a saddle point.
 static bool needs_direct(const Problem *problem) {
-    for (int c = 0; c < problem->app.nc && problem->app.mass; c++)
-        if (problem->app.mass[c] == 0) return true;
-    return false;
+    return app_has_multiplier(&problem->app) || problem->app.flags & DG2D_DIRECT ||
+           problem->space != SPACE_DG;
 }
 
 // Nested dissection: about log2(cells) separators of edge values reach each value.
@@ -80,7 +80,7 @@ static int create_direct(Preconditioner *p) {
     Mat matrix;
     TRY(system_matrix(p->system, &matrix));
     TRY_PETSC(PCCreate(p->system->comm, &p->direct));
-    TRY_PETSC(PCSetOptionsPrefix(p->direct, "direct_"));
+    TRY_PETSC(PCSetOptionsPrefix(p->direct, p->users ? NULL : "direct_"));
     TRY_PETSC(PCSetOperators(p->direct, matrix, matrix));
 #ifdef PETSC_HAVE_MUMPS
     enum { NULL_PIVOTS = 24, SPARE_PERCENT = 14 };
@@ -167,6 +167,8 @@ static int correct(Preconditioner *p, Vec b, Vec x) {
 int preconditioner_apply(Preconditioner *p, Vec b, Vec x) {
     if (p->kind == PRECONDITIONER_ILU) return smooth(p, b, x, false);
     if (p->kind == PRECONDITIONER_DIRECT) {
+        if (system_is_continuous(p->system))
+            return restriction_precondition(p->system, p->direct, b, x);
         TRY_PETSC(PCApply(p->direct, b, x));
         return DG2D_OK;
     }

@@ -20,6 +20,7 @@ typedef struct {
     Ilu ilu;
     Coarse coarse;
     PC direct;
+    bool users; // `direct` is the user's -pc_type, on a continuous space's matrix
     Vec defect;
     double *moments;
 } Preconditioner;

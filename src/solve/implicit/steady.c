@@ -102,7 +102,9 @@ static int would_lose_much(Stepper *stepper, int order, bool *loses) {
 static int first_order(Stepper *stepper, int *order) {
     const Steady *self = stepper->method;
     const int last = stepper->solution.space->order;
-    *order = self->full->linear ? last : problem_is_viscous(self->full->problem);
+    *order = self->full->linear || self->full->problem->space != SPACE_DG
+                 ? last
+                 : problem_is_viscous(self->full->problem);
     for (bool loses = true; *order < last; ++*order) {
         TRY(would_lose_much(stepper, *order, &loses));
         if (!loses) break;
@@ -164,7 +166,7 @@ static int stall(Stepper *stepper) {
     Steady *self = stepper->method;
     const Problem *problem = stepper->solution.problem;
     TRY(return_to(stepper, self->best));
-    stepper->note[NOTE_ORDER] = problem->order, stepper->note[NOTE_CFL] = FIRST_CFL;
+    stepper->note[NOTE_ORDER] = self->full->space->order, stepper->note[NOTE_CFL] = FIRST_CFL;
     stepper->worth_saving = true;
     const char *what = "Newton's method stopped gaining";
     const char *advice = "The problem may have no steady state: try a scheme in time, such as "

@@ -10,6 +10,7 @@
 #include "dg/shock/shocks.h"
 #include "solve/implicit/anchors.h"
 #include "solve/implicit/profile.h"
+#include "solve/restricted/restriction.h"
 
 // Over the size of the unknowns. A linear system's step drowns the rounding of its constant terms.
 static const double SMALL_STEP = 0x1p-26, LINEAR_STEP = 0x1p40;
@@ -60,7 +61,8 @@ static int build(System *s, int order) {
         TRY(operator_create(s->problem, lower, &s->op));
         operator_set_sizes(s->op, s->stepper->size);
     }
-    return agree(s->comm, allocate(s));
+    TRY_ALL(s->comm, allocate(s));
+    return restriction_create(s);
 }
 
 int system_create(Stepper *stepper, int order, System **created) {
@@ -86,6 +88,7 @@ int system_create(Stepper *stepper, int order, System **created) {
 
 void system_destroy(System *s) {
     if (!s) return;
+    restriction_destroy(s->restriction);
     assembly_destroy(&s->assembly);
     operator_destroy(s->sketch);
     if (s->op != s->stepper->op) operator_destroy(s->op);
@@ -112,6 +115,7 @@ int system_expand(const System *s, Vec x, double *u) {
     const double *values;
     TRY_PETSC(VecGetArrayRead(x, &values));
     scale_components(s, s->unit, values, u);
+    if (s->restriction) modes_remove(&s->restriction->modes, u);
     TRY_PETSC(VecRestoreArrayRead(x, &values));
     return DG2D_OK;
 }
@@ -127,7 +131,10 @@ int system_restrict(const System *s, const double *u, Vec x) {
 void system_evaluate(System *s, double *u, double t, bool weak, double *r) {
     profile_begin(EVENT_RESIDUAL);
     shocks_follow(s->op, u, t);
-    (weak ? operator_apply_weak : operator_apply)(s->op, u, t, r);
+    if (s->restriction)
+        restriction_evaluate(s, u, t, weak, r);
+    else
+        (weak ? operator_apply_weak : operator_apply)(s->op, u, t, r);
     profile_end(EVENT_RESIDUAL);
 }
 
@@ -157,6 +164,7 @@ static int add_mass(System *s, double factor, const double *shift, Vec v, Vec f)
     double *out;
     TRY(system_expand(s, v, s->v));
     operator_apply_mass(s->op, s->v, s->r);
+    if (system_is_continuous(s)) restriction_inertia(s, shift, s->r), shift = NULL;
     TRY_PETSC(VecGetArray(f, &out));
     for (int cell = 0; cell < system_cells(s); cell++) {
         const size_t at = cell_offset(s->space, cell), n = cell_values(s->space, cell);

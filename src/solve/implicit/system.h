@@ -34,6 +34,7 @@ typedef struct {
     double *weight;                 // [cell]: W
     double *u, *r, *v;              // states to work in
     Anchors anchors;
+    struct Restriction *restriction; // NULL if solutions may be any function of the space
 
     // The Jacobian is dF/dx + shift dF/dxdot, with a shift for each cell, at this point:
     double time, *shift;

@@ -6,7 +6,7 @@
 #include "dg/shock/shocks.h"
 #include "solve/implicit/anchors.h"
 #include "solve/implicit/profile.h"
-#include "solve/implicit/system.h"
+#include "solve/restricted/restriction.h"
 
 typedef struct {
     System *system;
@@ -65,6 +65,7 @@ static int scale_and_shift(const CellJacobian *raw, void *context) {
         }
     CellJacobian scaled = *raw;
     scaled.matrix = s->share;
+    if (s->restriction) restriction_amend(s, &scaled);
     return relay->visit(&scaled, relay->context);
 }
 
@@ -93,6 +94,7 @@ int system_jacobian(System *s, bool compact, JacobianVisitor *visit, void *conte
 }
 
 int system_matrix(System *s, Mat *matrix) {
+    if (system_is_continuous(s)) return restriction_matrix(s, matrix);
     if (!s->assembly.matrix)
         TRY(assembly_create(&s->pool, s->problem, s->space, s->op, &s->assembly));
     *matrix = s->assembly.matrix;
@@ -111,6 +113,7 @@ static int weigh_rows(const System *s, Mat matrix, Vec weights) {
 }
 
 int system_assemble(System *s) {
+    if (system_is_continuous(s)) return restriction_assemble(s);
     Mat matrix;
     Vec weights;
     TRY(system_matrix(s, &matrix));

@@ -1,0 +1,54 @@
+#include "solve/restricted/moving.h"
+
+#include <string.h>
+
+#include "base/runtime.h"
+#include "solve/restricted/restriction.h"
+
+static PetscErrorCode before_stage(TS ts, PetscReal t) {
+    Integrator *integrator;
+    PetscCall(TSGetApplicationContext(ts, &integrator));
+    integrator->system->restriction->stage_time = t;
+    return 0;
+}
+
+static PetscErrorCode guess(SNES snes, Vec x, void *context) {
+    (void)snes;
+    System *s = context;
+    TRY_IN_CALLBACK(system_expand(s, x, s->u));
+    TRY_IN_CALLBACK(restriction_fit(s, s->restriction->stage_time, s->u));
+    TRY_IN_CALLBACK(system_restrict(s, s->u, x));
+    return 0;
+}
+
+int moving_attach(Integrator *integrator) {
+    if (!integrator->system->restriction) return DG2D_OK;
+    TRY_PETSC(TSSetPreStage(integrator->ts, before_stage));
+    TRY_PETSC(SNESSetComputeInitialGuess(integrator->newton.snes, guess, integrator->system));
+    return DG2D_OK;
+}
+
+static int solve_with_lift(Integrator *integrator, double from, Vec b, Vec y, Vec lift) {
+    System *s = integrator->system;
+    memset(s->v, 0, space_values(s->space) * sizeof *s->v);
+    TRY(subspace_add_lift(s->restriction->subspace, from, -1, s->v));
+    TRY(subspace_add_lift(s->restriction->subspace, s->time, 1, s->v));
+    TRY(system_restrict(s, s->v, lift));
+    TRY(system_multiply(s, lift, y));
+    TRY_PETSC(VecAXPY(b, 1, y));
+    TRY_PETSC(KSPSolve(integrator->newton.ksp, b, y));
+    TRY_PETSC(VecAXPY(y, -1, lift));
+    return DG2D_OK;
+}
+
+int moving_solve(Integrator *integrator, double from, Vec b, Vec y) {
+    Vec lift;
+    if (!system_is_continuous(integrator->system)) {
+        TRY_PETSC(KSPSolve(integrator->newton.ksp, b, y));
+        return DG2D_OK;
+    }
+    TRY_PETSC(VecDuplicate(y, &lift));
+    const int status = solve_with_lift(integrator, from, b, y, lift);
+    VecDestroy(&lift);
+    return status;
+}
