@@ -247,6 +247,13 @@ bool expression_uses_time(const Expression *expression) {
     return expression && expression->uses & 1 << T;
 }
 
+bool expression_uses_variables(const Expression *expression, int first, int count) {
+    for (int k = 0; expression && k < expression->inputs; k++)
+        if (expression->input[k].index >= first && expression->input[k].index < first + count)
+            return true;
+    return false;
+}
+
 bool expression_uses_region(const Expression *expression) {
     return expression && expression->uses & 1 << REGION;
 }

@@ -31,6 +31,7 @@ void expression_destroy(Expression *expression);
 bool expression_is_constant(const Expression *expression);
 bool expression_uses_time(const Expression *expression);
 bool expression_uses_region(const Expression *expression);
+bool expression_uses_variables(const Expression *expression, int first, int count); // any of them
 double expression_value(const Expression *expression); // of a constant one
 
 // A point's value does not depend on the other points of the call, to the bit.

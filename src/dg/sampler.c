@@ -15,18 +15,28 @@ int field_names(const Problem *problem, const char *names[MAX_FIELDS + 1]) {
     return count;
 }
 
+// Rows are padded to whole blocks, whose sums stay in registers.
+enum { BLOCK = 24 };
+
+static size_t row_length(const Sampler *s) {
+    return (3 * (size_t)s->n + BLOCK - 1) / BLOCK * BLOCK;
+}
+
 static void tabulate(const Sampler *s, dg2d_spacing spacing, int order, int i, const double xi[2],
-                     double *table) {
-    const size_t nodes = shape_nodes(s->shape, order), n = s->n;
-    double gradient[MAX_NODES][2];
-    reference_basis(s->shape, spacing, order, xi, table + i * nodes, gradient);
-    for (int d = 0; d < 2; d++)
-        for (size_t k = 0; k < nodes; k++) table[((1 + d) * n + i) * nodes + k] = gradient[k][d];
+                     double *rows) {
+    const size_t n = s->n;
+    double value[MAX_NODES], gradient[MAX_NODES][2];
+    reference_basis(s->shape, spacing, order, xi, value, gradient);
+    for (int k = 0; k < shape_nodes(s->shape, order); k++, rows += row_length(s))
+        rows[i] = value[k], rows[n + i] = gradient[k][0], rows[2 * n + i] = gradient[k][1];
 }
 
 void sampler_set_point(Sampler *s, int i, const double xi[2]) {
-    tabulate(s, DG2D_LOBATTO, s->space->order, i, xi, s->basis);
-    tabulate(s, DG2D_UNIFORM, s->space->part->geometry_order, i, xi, s->geometry);
+    tabulate(s, DG2D_LOBATTO, s->space->order, i, xi, s->solution_rows);
+    tabulate(s, DG2D_UNIFORM, s->space->part->geometry_order, i, xi, s->geometry_rows);
+    for (size_t q = i; q < 3 * (size_t)s->n; q += s->n)
+        for (int k = 0; k < s->npl; k++)
+            s->basis[q * s->npl + k] = s->solution_rows[k * row_length(s) + q];
     double linear[MAX_EDGES];
     reference_basis(s->shape, DG2D_UNIFORM, 1, xi, linear, NULL);
     for (int k = 0; k < shape_edges(s->shape); k++)
@@ -39,7 +49,9 @@ int sampler_create(Pool *pool, const Space *space, dg2d_shape shape, int n, cons
     NEW(pool, s, 1);
     *s = (Sampler){.space = space, .shape = shape, .n = n, .npl = shape_nodes(shape, space->order)};
     NEW(pool, s->basis, 3 * n * s->npl);
-    NEW(pool, s->geometry, 3 * n * shape_nodes(shape, space->part->geometry_order));
+    NEW(pool, s->solution_rows, row_length(s) * s->npl);
+    NEW(pool, s->geometry_rows, row_length(s) * shape_nodes(shape, space->part->geometry_order));
+    NEW(pool, s->sums, row_length(s));
     NEW(pool, s->corner_weight, n * MAX_EDGES);
     NEW(pool, s->x, 2 * n);
     NEW(pool, s->jacobian, 4 * n);
@@ -69,49 +81,47 @@ int sampler_for_nodes(Pool *pool, const Space *space, dg2d_shape shape, Sampler 
     return sampler_create(pool, space, shape, shape_nodes(shape, space->order), xi, sampler);
 }
 
-// The value and the two reference derivatives at point i of the polynomial through
-// nodal[k * stride]. Differences from the first node keep the digits of a small variation.
-static void combine(const double *table, size_t n, size_t nodes, size_t i, const double *nodal,
-                    size_t stride, double sum[3]) {
-    const double *row = table + i * nodes;
-    double value = 0, dxi = 0, deta = 0;
-    for (size_t k = 1; k < nodes; k++) {
-        double offset = nodal[k * stride] - nodal[0];
-        value += row[k] * offset;
-        dxi += row[n * nodes + k] * offset, deta += row[2 * n * nodes + k] * offset;
+// Sets `value`, and leaves the two reference derivatives at s->sums[n] and [2 n], of the polynomial
+// through nodal[k * stride]. Differences from the first node keep the digits of a small variation.
+static void combine(const Sampler *s, const double *rows, size_t nodes, const double *nodal,
+                    size_t stride, double *restrict value) {
+    const size_t length = row_length(s);
+    for (size_t first = 0; first < length; first += BLOCK) {
+        double sum[BLOCK] = {0};
+        for (size_t k = 1; k < nodes; k++) {
+            const double offset = nodal[k * stride] - nodal[0], *row = rows + k * length + first;
+#pragma omp simd
+            for (size_t i = 0; i < BLOCK; i++) sum[i] += row[i] * offset;
+        }
+        memcpy(s->sums + first, sum, sizeof sum);
     }
-    sum[0] = nodal[0] + value, sum[1] = dxi, sum[2] = deta;
+    for (int i = 0; i < s->n; i++) value[i] = nodal[0] + s->sums[i];
 }
 
 void sampler_place(Sampler *s, int cell) {
     const Part *part = s->space->part;
-    const size_t n = s->n, nodes = shape_nodes(s->shape, part->geometry_order);
-    const double *x = *cell_nodes(part, &part->cell[cell]);
-    double *j = s->jacobian;
-    for (size_t i = 0; i < n; i++) {
-        for (size_t d = 0; d < 2; d++) {
-            double sum[3];
-            combine(s->geometry, n, nodes, i, x + d, 2, sum);
-            s->x[d * n + i] = sum[0];
-            j[2 * d * n + i] = sum[1], j[(2 * d + 1) * n + i] = sum[2];
-        }
-        s->det[i] = j[i] * j[3 * n + i] - j[n + i] * j[2 * n + i];
-        s->region[i] = part->cell[cell].region;
+    const size_t nodes = shape_nodes(s->shape, part->geometry_order), count = s->n;
+    const double *x = *cell_nodes(part, &part->cell[cell]), region = part->cell[cell].region;
+    double *j = s->jacobian, *det = s->det, *regions = s->region;
+    for (size_t d = 0; d < 2; d++) {
+        combine(s, s->geometry_rows, nodes, x + d, 2, s->x + d * count);
+        memcpy(j + 2 * d * count, s->sums + count, 2 * count * sizeof *j);
     }
+    DG2D_EACH_POINT (s) det[i] = j[i] * j[3 * n + i] - j[n + i] * j[2 * n + i], regions[i] = region;
 }
 
 void sampler_evaluate(Sampler *s, int cell, const double *u) {
     sampler_place(s, cell);
-    const size_t n = s->n, nc = s->space->nc;
-    const double *nodal = u + cell_offset(s->space, cell), *j = s->jacobian;
-    for (size_t i = 0; i < n; i++) {
-        const double inverse = 1 / s->det[i];
-        for (size_t c = 0; c < nc; c++) {
-            double sum[3];
-            combine(s->basis, n, s->npl, i, nodal + c, nc, sum);
-            s->u[c * n + i] = sum[0];
-            s->q[c * n + i] = (j[3 * n + i] * sum[1] - j[2 * n + i] * sum[2]) * inverse;
-            s->q[(nc + c) * n + i] = (j[i] * sum[2] - j[n + i] * sum[1]) * inverse;
+    const size_t count = s->n, nc = s->space->nc;
+    const double *nodal = u + cell_offset(s->space, cell), *j = s->jacobian, *det = s->det;
+    const double *dxi = s->sums + count, *deta = dxi + count;
+    for (size_t c = 0; c < nc; c++) {
+        double *qx = s->q + c * count, *qy = qx + nc * count;
+        combine(s, s->solution_rows, s->npl, nodal + c, nc, s->u + c * count);
+        DG2D_EACH_POINT (s) {
+            const double inverse = 1 / det[i];
+            qx[i] = (j[3 * n + i] * dxi[i] - j[2 * n + i] * deta[i]) * inverse;
+            qy[i] = (j[i] * deta[i] - j[n + i] * dxi[i]) * inverse;
         }
     }
 }
@@ -150,7 +160,7 @@ void sampler_fields(Sampler *s, int cell, const Solution *solution) {
     double *out = s->fields;
     app_to_variables(app, &at, out);
     out += app->nc * n;
-    if (app->derive) app->derive(&at, out);
+    if (app->derive && !s->underived) app->derive(&at, out);
     out += names_count(app->derived) * n;
     if (solution->problem->shocks) {
         shock_fields(s, cell, solution, out);

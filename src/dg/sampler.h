@@ -7,10 +7,13 @@
 typedef struct Sampler {
     const Space *space;
     dg2d_shape shape;
-    int n, npl;            // points, and nodes
-    const double *weight;  // of the rule, if made from one
-    double *basis;         // [3][n][npl]: value, d/dxi, d/deta
-    double *geometry;      // [3][n][geometry node] likewise
+    int n, npl;           // points, and nodes
+    const double *weight; // of the rule, if made from one
+    double *basis;        // [3][n][npl]: value, d/dxi, d/deta
+    // The same with a row for each node, and that of the geometry: vectors run along the rows.
+    double *solution_rows, *geometry_rows;
+    double *sums;          // room for a row
+    bool underived;        // if set, sampler_fields leaves the derived fields out
     double *corner_weight; // [n][corner]: the linear basis
 
     // Set by sampler_place:

@@ -135,46 +135,60 @@ DG2D_INLINE void integrate_inflow(int n, const Element *e, const Lanes *inflow, 
     }
 }
 
-DG2D_INLINE Parts multiply_lifted(int n, const double *row, const Lanes *v, const Lanes *jump) {
+// Only the jumps from `first` to before `end` count.
+DG2D_INLINE Parts multiply_lifted(int n, int first, int end, const double *row, const Lanes *v,
+                                  const Lanes *jump) {
     Parts sum = multiply_nodes(n, row, v);
     EACH (k, 3 * n) {
         const bool even = k < n ? 2 * k < n : k < 2 * n;
-        *(even ? &sum.even : &sum.odd) += row[NODES + k] * jump[k];
+        if (k >= first && k < end) *(even ? &sum.even : &sum.odd) += row[NODES + k] * jump[k];
     }
     return sum;
+}
+
+// One component's gradient at a run of points, which starts at `point` in the output.
+DG2D_INLINE void differentiate_run(int n, int first, int end, const TriangleTables *tables,
+                                   const Run *run, const Mapping *mapping, const Lanes *v,
+                                   const Lanes *jump, Lanes *point, size_t stride) {
+    const size_t step = 4 * mapping->varies, width = NODES + 3 * n;
+    const double *row = tables->gradient + width * run->first;
+    Lanes *image = point + run->count - 1, *const middle = point + run->pairs;
+    const Lanes *at = mapping->metric + step * run->first, *at_image = at + step * (run->count - 1);
+    for (; point < middle; point++, image--, at += step, at_image -= step, row += 2 * width) {
+        const Parts a = multiply_lifted(n, first, end, row, v, jump);
+        const Parts b = multiply_lifted(n, first, end, row + width, v, jump);
+        store_gradient(at, a.even + a.odd, b.even - b.odd, point, stride);
+        store_gradient(at_image, b.even + b.odd, a.even - a.odd, image, stride);
+    }
+    for (; point <= image; point++, at += step, row += width) {
+        const Parts a = multiply_lifted(n, first, end, row, v, jump);
+        store_gradient(at, a.even + a.odd, a.even - a.odd, point, stride);
+    }
 }
 
 DG2D_INLINE void differentiate(int n, const Element *e, const Mapping *mapping, const Lanes *nodal,
                                const Lanes *jumps, Lanes *at_points, Lanes *at_edges) {
     const TriangleTables *tables = e->tables;
-    const size_t nc = e->nc, step = 4 * mapping->varies, width = NODES + 3 * n;
+    const size_t nc = e->nc, inside = e->points, around = e->edge_points;
+    // Without LDG an edge's gradient has its own jumps alone, and the others' zeros can be skipped.
+    const bool compact = SPECIALISED(n) && !e->spec.ldg;
     if (e->per_edge != n)
         map_apply(&tables->shorten_jumps, jumps, e->spare, NULL), jumps = e->spare;
-    for (size_t c = 0; c < nc; c++) {
+    for (size_t c = 0; c < nc; c++, at_points += inside, at_edges += around) {
         Lanes v[MOST_NODES], jump[3 * MAX_EDGE_NODES];
         load_nodes(n, nodal + c, nc, v);
         load_strided(3 * n, jumps + c, nc, jump);
         EACH (k, n / 2) fold(&jump[k], &jump[n - 1 - k]);
         EACH (k, n) fold(&jump[n + k], &jump[3 * n - 1 - k]);
-        const double *row = tables->gradient;
-        for (const Run *run = tables->run; run < tables->run + RUNS; run++) {
-            const size_t points = run->first ? e->edge_points : e->points, stride = nc * points;
-            Lanes *point =
-                (run->first ? at_edges + (run->first - e->points) : at_points) + c * points;
-            Lanes *image = point + run->count - 1, *const end = point + run->pairs;
-            const Lanes *at = mapping->metric + step * run->first;
-            const Lanes *at_image = at + step * (run->count - 1);
-            for (; point < end; point++, image--, at += step, at_image -= step, row += 2 * width) {
-                const Parts a = multiply_lifted(n, row, v, jump);
-                const Parts b = multiply_lifted(n, row + width, v, jump);
-                store_gradient(at, a.even + a.odd, b.even - b.odd, point, stride);
-                store_gradient(at_image, b.even + b.odd, a.even - a.odd, image, stride);
-            }
-            for (; point <= image; point++, at += step, row += width) {
-                const Parts a = multiply_lifted(n, row, v, jump);
-                store_gradient(at, a.even + a.odd, a.even - a.odd, point, stride);
-            }
-        }
+        const Run *run = tables->run;
+        LOOP (k, compact ? 1 : RUNS)
+            differentiate_run(n, 0, 3 * n, tables, run + k, mapping, v, jump,
+                              k ? at_edges + (run[k].first - inside) : at_points,
+                              nc * (k ? around : inside));
+        if (!compact) continue;
+        differentiate_run(n, 0, n, tables, run + 1, mapping, v, jump, at_edges, nc * around);
+        differentiate_run(n, n, 3 * n, tables, run + 2, mapping, v, jump, at_edges + e->per_edge,
+                          nc * around);
     }
 }
 

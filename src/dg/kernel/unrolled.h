@@ -9,7 +9,7 @@
 #else
 #define EACH(k, count) _Pragma("GCC unroll 64") for (int k = 0; k < (count); k++)
 #endif
-#define LOOP(k, count) _Pragma("GCC unroll 1") for (int k = 0; k < (count); k++)
+#define LOOP(k, count) _Pragma("GCC unroll 1") for (int k = 0, k##_end = (count); k < k##_end; k++)
 
 // Whether the usual rules, on affine cells, get a copy of a kernel in which they are constants.
 // At higher orders there is so much arithmetic that it does not pay.

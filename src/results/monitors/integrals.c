@@ -65,6 +65,12 @@ void integrals_measure(const Integrals *in, const Solution *solution, double *va
     const Part *part = solution->space->part;
     if (!in->count) return;
     for (int k = 0; k < in->count; k++) in->total[k] = (Total){0};
+    const dg2d_app *app = &solution->problem->app;
+    bool derived = false;
+    for (int k = 0; k < in->count; k++)
+        derived |= expression_uses_variables(in->settings[k].expression, app->nc,
+                                             names_count(app->derived));
+    for (int shape = 0; shape < SHAPES; shape++) in->inside[shape]->underived = !derived;
     for (int cell = 0; cell < part->cells; cell++) {
         add_share(in, solution, cell, -1);
         for (int e = 0; e < shape_edges(part->cell[cell].shape); e++)
