@@ -145,6 +145,7 @@ def test_petsc_options_apply(dg2d):
 def test_a_failed_iterative_solve_goes_on_directly(dg2d):
     done = dg2d.call(*dg2d.words(DIFFUSION, "-ksp_max_it", "2"), ranks=2)
     assert done.returncode == 0 and "direct" in done.stdout and drop(dg2d.summary()) <= 1e-10
+    assert dg2d.summary()["steps"] == 1
 
 
 @pytest.mark.parametrize("config, settings, advice", [

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +10,10 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parents[2]
+
+# Open MPI otherwise refuses more ranks than cores.
+MPI = {"OMPI_MCA_rmaps_base_oversubscribe": "1",
+       "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe"}
 
 
 @dataclass
@@ -40,7 +45,7 @@ class Runner:
         for setting in ("output.directory=out", "output.vtk=off", "output.picture=off", *settings):
             words += ["--set", setting]
         done = subprocess.run(words, cwd=self.folder, text=True, capture_output=True,
-                              stdin=subprocess.DEVNULL, timeout=7200)
+                              stdin=subprocess.DEVNULL, env={**MPI, **os.environ}, timeout=7200)
         if done.returncode:
             raise RuntimeError(f"{config}: {done.stderr.strip()}")
         return json.loads((self.folder / "out" / "summary.json").read_text())

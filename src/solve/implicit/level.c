@@ -81,17 +81,28 @@ void level_destroy(Level *level) {
     *level = (Level){0};
 }
 
-int level_step(Level *level, double cfl, double forcing) {
-    Newton *newton = &level->newton;
-    SNESConvergedReason reason;
+static int solve(Level *level) {
     char stage[32];
     snprintf(stage, sizeof stage, "Newton, order %d", level->system->space->order);
-    level->cfl = cfl, level->forcing = forcing;
-    newton->fraction = 1, newton->solved = true;
+    level->newton.fraction = 1, level->newton.solved = true;
     TRY(profile_stage(stage));
     const PetscErrorCode code = SNESSolve(level->snes, NULL, level->x);
     TRY_PETSC(PetscLogStagePop());
     TRY_PETSC(code);
+    return DG2D_OK;
+}
+
+int level_step(Level *level, double cfl, double forcing) {
+    Newton *newton = &level->newton;
+    SNESConvergedReason reason;
+    level->cfl = cfl, level->forcing = forcing;
+    TRY(solve(level));
+    // The direct solver finishes a linear system's one Newton step where the iterations left off.
+    if (level->system->linear && !newton->solved && newton->failures && !newton->interrupted &&
+        preconditioner_can_escalate(&newton->preconditioner)) {
+        level->system->stepper->newton_iterations--;
+        TRY(solve(level));
+    }
     TRY_PETSC(SNESGetConvergedReason(level->snes, &reason));
     if (reason == SNES_DIVERGED_LINEAR_SOLVE || reason == SNES_DIVERGED_FNORM_NAN ||
         reason == SNES_DIVERGED_LINE_SEARCH)

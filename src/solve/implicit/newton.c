@@ -3,7 +3,7 @@
 #include "base/log.h"
 #include "base/runtime.h"
 
-enum { RESTART = 60, MOST_ITERATIONS = 180, MOST_IF_LINEAR = 600 };
+enum { RESTART = 60, MOST_ITERATIONS = 180, MOST_IF_LINEAR = 2000, MOST_BEFORE_DIRECT = 120 };
 enum { ITERATIONS_PER_LOOK = 10, PATIENCE = 3, BACKTRACKS = 4 };
 
 // Not a tolerance that anyone would ask for, so that we can tell if the user has.
@@ -40,8 +40,8 @@ static PetscErrorCode test_linear(KSP ksp, PetscInt iteration, PetscReal norm,
     if (rounding && !*reason) *reason = KSP_CONVERGED_ATOL;
     if (iteration == 0) newton->first_norm = norm;
     newton->last_norm = norm;
-    if (iteration % ITERATIONS_PER_LOOK == ITERATIONS_PER_LOOK - 1 && stepper->interrupted &&
-        stepper->interrupted(stepper->context))
+    if ((stepper->linear_iterations + iteration + 1) % ITERATIONS_PER_LOOK == 0 &&
+        stepper->interrupted && stepper->interrupted(stepper->context))
         newton->interrupted = true;
     if (newton->interrupted) *reason = KSP_DIVERGED_BREAKDOWN;
     return 0;
@@ -61,7 +61,8 @@ static PetscErrorCode judge_solve(KSP ksp, Vec b, Vec x, void *context) {
     PetscCall(KSPGetTolerances(ksp, &forcing, NULL, NULL, NULL));
     newton->system->stepper->linear_iterations += iterations;
     const double digits = log10(newton->first_norm / newton->last_norm);
-    newton->solved = reason > 0 || (reason == KSP_DIVERGED_ITS && digits > -0.5 * log10(forcing));
+    newton->solved = reason > 0 || (reason == KSP_DIVERGED_ITS && !newton->system->linear &&
+                                    digits > -0.5 * log10(forcing));
     if (reason < 0) newton->stale = true;
     if (!newton->solved && !newton->solves && !newton->interrupted) newton->failures++;
     if (digits > 0 && digits < INFINITY) {
@@ -164,17 +165,26 @@ int newton_configure(Newton *newton, double t, Vec x) {
     PC pc;
     PetscBool ours, eisenstat_walker;
     PetscReal forcing;
-    TRY_PETSC(KSPGetTolerances(newton->ksp, &forcing, NULL, NULL, NULL));
+    PetscInt most;
+    TRY_PETSC(KSPGetTolerances(newton->ksp, &forcing, NULL, NULL, &most));
     TRY_PETSC(SNESKSPGetUseEW(newton->snes, &eisenstat_walker));
     newton->user_forcing = forcing != UNSET_FORCING || eisenstat_walker;
     TRY_PETSC(KSPGetPC(newton->ksp, &pc));
     TRY_PETSC(PetscObjectTypeCompare((PetscObject)pc, PCSHELL, &ours));
     newton->preconditioner.users = !ours && newton->system->problem->space != SPACE_DG;
     if (newton->preconditioner.users) TRY(use_our_preconditioner(newton));
-    if (ours || newton->preconditioner.users)
-        return preconditioner_choose(&newton->preconditioner, t, x);
-    newton->preconditioner.kind = PRECONDITIONER_PETSC;
-    return system_matrix(newton->system, &newton->matrix);
+    if (!ours && !newton->preconditioner.users) {
+        newton->preconditioner.kind = PRECONDITIONER_PETSC;
+        return system_matrix(newton->system, &newton->matrix);
+    }
+    TRY(preconditioner_choose(&newton->preconditioner, t, x));
+    // A linear system has no shorter step to fall back on, so only the direct solver ends it early.
+    const bool exact = newton->preconditioner.kind == PRECONDITIONER_DIRECT;
+    if (ours && most == MOST_IF_LINEAR &&
+        (exact || preconditioner_can_escalate(&newton->preconditioner)))
+        TRY_PETSC(KSPSetTolerances(newton->ksp, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT,
+                                   MOST_BEFORE_DIRECT));
+    return DG2D_OK;
 }
 
 int newton_linearize(Newton *newton, double t, Vec x, double forcing) {

@@ -64,13 +64,16 @@ int preconditioner_choose(Preconditioner *p, double t, Vec x) {
     return DG2D_OK;
 }
 
-bool preconditioner_escalate(Preconditioner *p) {
+bool preconditioner_can_escalate(const Preconditioner *p) {
     const System *s = p->system;
     const int64_t *count = s->space->part->global_cells;
     const double cells[SHAPES] = {(double)count[0], (double)count[1]};
-    if (p->kind >= PRECONDITIONER_DIRECT || direct_bytes(s->problem, s->space->order, cells) >
-                                                FALLBACK_BYTES_PER_RANK * comm_size(s->comm))
-        return false;
+    return p->kind < PRECONDITIONER_DIRECT && direct_bytes(s->problem, s->space->order, cells) <=
+                                                  FALLBACK_BYTES_PER_RANK * comm_size(s->comm);
+}
+
+bool preconditioner_escalate(Preconditioner *p) {
+    if (!preconditioner_can_escalate(p)) return false;
     preconditioner_destroy(p);
     p->kind = PRECONDITIONER_DIRECT;
     return true;

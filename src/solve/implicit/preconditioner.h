@@ -32,6 +32,7 @@ int preconditioner_choose(Preconditioner *p, double t, Vec x);
 
 // Changes to a direct solver, unless that is the kind already, the user chose, or it is too large.
 bool preconditioner_escalate(Preconditioner *p);
+bool preconditioner_can_escalate(const Preconditioner *p);
 
 // At the system's point.
 int preconditioner_build(Preconditioner *p);

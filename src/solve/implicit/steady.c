@@ -1,4 +1,5 @@
 // Steady solves: Newton steps in pseudo-time with a growing CFL number, order after order.
+#include <float.h>
 #include <inttypes.h>
 
 #include "base/collective.h"
@@ -19,7 +20,7 @@ enum {
 };
 
 static const double DEFAULT_TOLERANCE = 1e-10;
-static const double ROUNDING_MARGIN = 2;
+static const double ROUNDING_MARGIN = 2, MOST_ROUNDING = 0.01;
 
 // The most with which an order begins. The step from constants to slopes is the most violent.
 static const double FIRST_CFL = 30, SLOPES_CFL = 300, RAISED_CFL = 1e4, CAREFUL_CFL = 2;
@@ -38,6 +39,7 @@ typedef struct {
     bool careful;            // once bold steps have led to a dead end
     double residual, least;  // of x, NAN until measured; of `best`
     double mark, rounding;   // the level's norm when it last made progress; see system_rounding
+    double first_rounding;   // of the state that this job began with
     int idle, failed_solves; // steps since then, and those of them whose linear solves failed
 } Steady;
 
@@ -122,6 +124,10 @@ static int check_convergence(Stepper *stepper) {
     }
     if (norm > target(stepper))
         TRY(system_rounding(self->full, stepper->solution.time, self->x, &self->rounding));
+    // A singular problem can grow a solution so large that any residual is rounding.
+    if (self->first_rounding == 0) self->first_rounding = self->rounding + DBL_MIN;
+    self->rounding = fmin(
+        self->rounding, fmax(MOST_ROUNDING * stepper->initial_residual, 10 * self->first_rounding));
     stepper->finished = norm <= fmax(target(stepper), ROUNDING_MARGIN * self->rounding);
     return DG2D_OK;
 }
