@@ -7,7 +7,7 @@
 
 // No point keeps less than this share of the value at the cell's mean. A point much nearer to a
 // vacuum could have any wave speed, and would stall the steps.
-static const double FLOOR = 0.05;
+static const double FLOOR = 0.005;
 
 // The state at any point is a convex combination of the nodal states, once these are moved this
 // many times as far from their average: adding one number to all weights makes them positive.
@@ -167,15 +167,17 @@ Lanes limit_batch(const Operator *op, const Batch *batch, double t, Lanes *value
     return broken;
 }
 
-void shocks_limit(Operator *op, double *u, double t) {
-    if (!op->problem->shocks) return;
+bool shocks_limit(Operator *op, double *u, double t) {
+    bool saved = true;
+    if (!op->problem->shocks) return saved;
     for (Batch *batch = op->batch; batch < op->batch + op->batches; batch++) {
         Lanes *own = batch->group->work.own;
         fields_update(op, batch, t);
         gather_own(op, batch, u);
-        limit_batch(op, batch, t, own);
+        if (lanes_any(limit_batch(op, batch, t, own) != 0)) saved = false;
         lanes_scatter(own, batch->at, batch->group->element->nodes * op->nc, u);
     }
+    return saved;
 }
 
 int shocks_lost_variable(const Operator *op, int cell) {

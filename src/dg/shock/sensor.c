@@ -10,7 +10,7 @@ static const double THRESHOLD[MAX_ORDER + 1] = {0,    1e-2, 9e-3, 3e-3, 1.5e-3,
 
 // The viscosity tends to STRENGTH length speed / order, and is near half of that RAMP thresholds
 // up.
-static const double STRENGTH = 0.5, RAMP = 3;
+static const double STRENGTH = 1, RAMP = 6;
 
 // A variable that hardly varies is measured against this share of its magnitude.
 static const double LEAST_RANGE = 0.01;

@@ -12,10 +12,10 @@ void shocks_show(const Operator *op, Solution *solution);
 // some. It varies smoothly with u. Does nothing with shocks = off.
 bool shocks_follow(Operator *op, double *u, double t);
 
-// Not collective. Draws each cell of u towards its mean as far as its positive variables need.
-// Every Runge-Kutta stage does this to its result, and breaks down in a cell whose mean is not
-// positive. Does nothing with shocks = off.
-void shocks_limit(Operator *op, double *u, double t);
+// Not collective. Draws each cell of u towards its mean as far as its positive variables need, and
+// returns false if a mean is not positive. Every Runge-Kutta stage does this to its result, and
+// breaks down in such a cell. Does nothing with shocks = off.
+bool shocks_limit(Operator *op, double *u, double t);
 
 // The variable whose mean was lost in this cell since shocks_follow, or -1.
 int shocks_lost_variable(const Operator *op, int cell);

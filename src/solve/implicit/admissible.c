@@ -2,6 +2,7 @@
 #include "base/collective.h"
 #include "base/runtime.h"
 #include "dg/sampler.h"
+#include "dg/shock/shocks.h"
 #include "solve/implicit/system.h"
 
 static const double LARGEST_FALL = 0.4;
@@ -69,4 +70,11 @@ int system_admissible(System *s, double t, Vec x, Vec y, double *fraction) {
     TRY_ALL(s->comm, limit_on_rank(s, t, fraction));
     MPI_Allreduce(MPI_IN_PLACE, fraction, 1, MPI_DOUBLE, MPI_MIN, s->comm);
     return DG2D_OK;
+}
+
+int system_limit(System *s, double t, Vec x, bool *positive) {
+    TRY(system_expand(s, x, s->u));
+    *positive = shocks_limit(s->op, s->u, t);
+    MPI_Allreduce(MPI_IN_PLACE, positive, 1, MPI_C_BOOL, MPI_LAND, s->comm);
+    return system_restrict(s, s->u, x);
 }

@@ -75,9 +75,20 @@ static PetscErrorCode judge_solve(KSP ksp, Vec b, Vec x, void *context) {
     return 0;
 }
 
+// On the way to a steady shock, one node that undershoots must not hold back the whole step.
+static bool limits_steps(const Newton *newton) {
+    const System *s = newton->system;
+    return newton->pseudo_time && s->problem->shocks && s->space->order > 0;
+}
+
 // Evaluates the function at x - fraction y, and sets `gain`.
 static PetscErrorCode try_step(Newton *newton, Vec x, Vec y, double norm, Vec trial, Vec f) {
     PetscCall(VecWAXPY(trial, -newton->fraction, y, x));
+    bool positive = true;
+    if (limits_steps(newton))
+        TRY_IN_CALLBACK(system_limit(newton->system, newton->system->time, trial, &positive));
+    newton->gain = INFINITY;
+    if (!positive) return 0;
     PetscCall(SNESComputeFunction(newton->snes, trial, f));
     if (newton->pseudo_time) {
         PetscCall(VecCopy(f, newton->merit));
@@ -97,7 +108,9 @@ static PetscErrorCode search(SNESLineSearch line, void *context) {
     PetscCall(SNESLineSearchGetVecs(line, &x, &f, &y, &trial, &trial_f));
     PetscCall(VecNorm(f, NORM_2, &norm));
     PetscCall(VecNorm(y, NORM_INFINITY, &newton->change));
-    TRY_IN_CALLBACK(system_admissible(s, s->time, x, y, &newton->fraction));
+    newton->fraction = 1;
+    if (!limits_steps(newton))
+        TRY_IN_CALLBACK(system_admissible(s, s->time, x, y, &newton->fraction));
     for (int k = 0; k < BACKTRACKS && isfinite(newton->change) && !newton->interrupted; k++) {
         PetscCall(try_step(newton, x, y, norm, trial, trial_f));
         if (newton->gain < worst_gain || (isfinite(newton->gain) && newton->change < TINY_CHANGE)) {

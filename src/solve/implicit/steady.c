@@ -106,7 +106,7 @@ static int first_order(Stepper *stepper, int *order) {
     const int last = stepper->solution.space->order;
     *order = self->full->linear || self->full->problem->space != SPACE_DG
                  ? last
-                 : problem_is_viscous(self->full->problem);
+                 : self->full->problem->app.fvisv != NULL;
     for (bool loses = true; *order < last; ++*order) {
         TRY(would_lose_much(stepper, *order, &loses));
         if (!loses) break;

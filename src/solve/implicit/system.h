@@ -71,6 +71,9 @@ int system_rounding(System *system, double t, Vec x, double *level);
 // The largest fraction, up to 1, of the step to x - y that keeps app.positive well above zero.
 int system_admissible(System *system, double t, Vec x, Vec y, double *fraction);
 
+// With shocks = on: limits x to keep app.positive above zero, which works if its cell means are.
+int system_limit(System *system, double t, Vec x, bool *positive);
+
 // Each cell's rates at x. `rate` has room for the part's cells.
 int system_rates(System *system, double t, Vec x, CellRate *rate);
 
