@@ -4,7 +4,7 @@ import csv
 import json
 import os
 import subprocess
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -37,10 +37,11 @@ class Runner:
     program: Path
     ranks: int
     folder: Path
+    launcher: Sequence[str] = ("mpirun", "-n")
 
     def __call__(self, config: str | Path, *settings: str) -> dict[str, Any]:
         """Returns the summary. `config` is relative to configs/; a setting is SECTION.KEY=VALUE."""
-        launcher = ["mpirun", "-n", str(self.ranks)] if self.ranks > 1 else []
+        launcher = [*self.launcher, str(self.ranks)] if self.ranks > 1 else []
         words = [*launcher, str(self.program), str(ROOT / "configs" / config), "--quiet"]
         for setting in ("output.directory=out", "output.vtk=off", "output.picture=off", *settings):
             words += ["--set", setting]

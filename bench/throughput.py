@@ -1,0 +1,97 @@
+"""Prints ns per node per right-hand side on one core, by equation, shape and order."""
+
+import argparse
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+sys.dont_write_bytecode = True
+from validation import ROOT, Runner  # noqa: E402
+from vortex import Roofline, Vortex, cost  # noqa: E402
+
+EULER_ONLY = ["equations.flux=", "exact.rho=", "integral mass.expression=u",
+              *(f"initial.{name}=" for name in ("rho", "v", "p"))]
+OTHERS = {"wave": [], "convection-diffusion": ["equations.velocity=1, 0.5"]}
+
+
+def steps_for(case: Vortex, seconds: float) -> int:
+    return max(2, round(seconds / 150e-9 / case.nodes()))
+
+
+def table(run: Runner, orders: list[int], cells: int, seconds: float, roofline: Roofline) -> None:
+    print(f"\n{cells} x {cells} squares. In brackets: shares of peak arithmetic, bandwidth.\n")
+    print("| Equations | Cells |", " | ".join(f"p = {p}" for p in orders), "|")
+    print("|---|---|" + "---|" * len(orders))
+    for equations in ("euler", "navier-stokes", *OTHERS):
+        for shape in ("triangle", "quad"):
+            row = []
+            for order in orders:
+                case = Vortex(equations, shape, order, cells)
+                extra = [*EULER_ONLY, *OTHERS[equations]] if equations in OTHERS else []
+                ns = cost(case.run(run, steps_for(case, seconds), *extra))
+                row.append(f"{ns:.1f}" + ("" if extra else f" ({roofline.shares(case, ns)})"))
+            print(f"| {equations} | {shape}s |", " | ".join(row), "|", flush=True)
+
+
+def shuffled_disc(run: Runner, cells: int) -> Path:
+    """An unstructured disc of about 2 cells^2 curved and straight triangles, in random order."""
+    config, mesh = run.folder / "disc.ini", run.folder / "disc.msh"
+    config.write_text(f"[mesh]\nshape = circle\nradius = 10\nsize = {19 / cells}\n"
+                      "geometry-order = 3")
+    subprocess.run([run.program, "mesh", config, "-o", mesh], check=True, capture_output=True)
+    lines = mesh.read_text().splitlines()
+    first, end = lines.index("$Elements") + 2, lines.index("$EndElements")
+    lines[first:end] = random.Random(1).sample(lines[first:end], end - first)
+    mesh.write_text("\n".join([*lines, ""]))
+    config.write_text("[mesh]\nfile = disc.msh\n[equations]\nname = euler\nflux = rusanov\n"
+                      "[freestream]\nmach = 0.4\n[initial]\nrho = 1 + 0.1*exp(-x^2 - y^2)\n"
+                      "[boundary *]\ntype = farfield\n")
+    return config
+
+
+def variants(run: Runner, cells: int, seconds: float, rounds: int) -> None:
+    """Each is run in turn with the plain case, as the machine's speed drifts."""
+    plain, large = Vortex(cells=cells), Vortex(cells=round(cells * 10**0.5))
+    steps = steps_for(plain, seconds)
+    disc = shuffled_disc(run, cells)
+    timing = [s for s in plain.settings(steps) if s.startswith(("time.", "output.", "checkpoint."))]
+    ssp = "time.scheme=ssprk3"
+    cases = {
+        "ten times the cells": ((), lambda: large.run(run, steps_for(large, 2 * seconds))),
+        "unstructured, curved, in random order": ((), lambda: run(disc, *timing)),
+        "quadrilaterals": ((), lambda: plain.run(run, steps, "mesh.element=quad")),
+        "Roe's flux": ((), lambda: plain.run(run, steps, "equations.flux=roe")),
+        "shocks = on, smooth flow": (
+            (ssp,), lambda: plain.run(run, steps, ssp, "discretization.shocks=on")),
+    }
+    print(f"\n| Euler, order 3 | Cost over that on {cells}^2 x 2 triangles |\n|---|---|")
+    for name, (settings, variant) in cases.items():
+        ratios = [cost(variant()) / cost(plain.run(run, steps, *settings)) for _ in range(rounds)]
+        print(f"| {name} | {statistics.median(ratios):.2f} |", flush=True)
+    most, least = (case.run(run, 1)["memory"]["max_rank_mb"] for case in (large, Vortex(cells=2)))
+    print(f"\nMemory beyond start-up: {(most - least) * 1e6 / large.nodes():.0f} bytes a node")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--program", type=Path, default=ROOT / "build" / "dg2d")
+    parser.add_argument("--orders", type=int, nargs="*", default=[1, 2, 3, 4, 5, 8])
+    parser.add_argument("--cells", type=int, default=100)
+    parser.add_argument("--seconds", type=float, default=0.7, help="of each run, roughly")
+    parser.add_argument("--rounds", type=int, default=5, help="of the ratios")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        run = Runner(args.program.resolve(), 1, Path(folder))
+        roofline = Roofline(run.program)
+        print(roofline)
+        if args.orders:
+            table(run, args.orders, args.cells, args.seconds, roofline)
+        if args.rounds:
+            variants(run, args.cells, args.seconds, args.rounds)
+
+
+if __name__ == "__main__":
+    main()
