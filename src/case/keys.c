@@ -91,7 +91,7 @@ static const Key DISCRETIZATION[] = {
     {KEY("order", INT, order, "of the polynomials"), .fallback = "3", .high = DG2D_MAX_ORDER},
     {KEY("quadrature", INT, quadrature,
          "the degree of the rules: at least, and by default, twice the order; raised on curved "
-         "cells"),
+         "cells, and three times the order by default for incompressible"),
      .high = 3 * DG2D_MAX_ORDER + 6},
     {KEY("viscous", CHOICE, viscous, "the scheme for viscous terms"), .fallback = "compact",
      .choices = WORDS("compact", "ldg")},
