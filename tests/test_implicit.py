@@ -154,6 +154,9 @@ def test_petsc_options_apply(dg2d):
     assert done.returncode == 0 and not done.stderr, done.stderr
     for words in "4 TS dt", "ARK IMEX 5", "type: lu", "Implicit steps":
         assert words in done.stdout
+    linear, newton = (error(dg2d.run(HEAT, "time.dt=0.5", "-snes_type", kind))
+                      for kind in ("ksponly", "newtonls"))
+    assert linear == pytest.approx(newton, rel=1e-4)
     assert "-ts_type" in dg2d.refuses(HEAT, "-ts_type", "rk")
 
 

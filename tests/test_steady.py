@@ -53,6 +53,37 @@ u = 1
 type = dirichlet
 """
 
+CAVITY = """
+[constants]
+L = 1
+D = 1
+U = 1
+T = U^2/(1.4*0.3^2)
+[mesh]
+shape = rectangle
+x = 0, L
+y = 0, L
+cells = 5, 5
+[equations]
+name = navier-stokes
+viscosity = D*U*L/100
+[discretization]
+order = 2
+[initial]
+rho = D
+p = D*T
+[boundary top]
+type = wall
+u = U*sin(pi*x/L)^2
+temperature = T
+[boundary *]
+type = wall
+[probe a]
+at = 0.5*L, 0.3*L
+[integral mass]
+expression = rho/(D*L^2)
+"""
+
 
 def residuals(dg2d, out="out"):
     with open(dg2d.folder / out / "history.csv") as file:
@@ -119,6 +150,16 @@ def test_closed_channel_in_si_units_keeps_its_mass(dg2d):
     assert summary["integrals"]["mass"] == pytest.approx(1e5 / (287 * 300) * 1e-10, rel=1e-9, abs=0)
     assert summary["errors"]["temperature"]["linf"] < 1e-4
     assert summary["forces"]["floor"]["fx"] == pytest.approx(1.8e-5 * 100, rel=1e-6)
+
+
+@pytest.mark.parametrize("length, density, speed", [(1e-6, 1e3, 1e-3), (1e5, 1e-9, 1e6)])
+def test_units_do_not_matter(dg2d, length, density, speed):
+    plain = dg2d.run(CAVITY)
+    scaled = dg2d.run(CAVITY, f"constants.L={length}", f"constants.D={density}",
+                      f"constants.U={speed}")
+    assert drop(scaled) <= 1e-10 and scaled["steps"] <= plain["steps"] + 2
+    assert scaled["probes"]["a"]["mach"] == pytest.approx(plain["probes"]["a"]["mach"], rel=1e-6)
+    assert scaled["integrals"]["mass"] == pytest.approx(1, abs=1e-9)
 
 
 def test_pure_neumann_problem_keeps_its_mean(dg2d):

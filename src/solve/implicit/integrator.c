@@ -57,6 +57,10 @@ static PetscErrorCode jacobian(TS ts, PetscReal t, Vec x, Vec xdot, PetscReal sh
     return MatAssemblyEnd(a, MAT_FINAL_ASSEMBLY);
 }
 
+static double default_drop(const Integrator *self) {
+    return self->tolerance ? CONTROLLED_DROP : self->system->linear ? LINEAR_DROP : NEWTON_DROP;
+}
+
 // The first Newton step tells how far the stage moves, and so what share of that may be wrong.
 // Until it is taken, the stage before is the guide.
 static PetscErrorCode set_goal(Integrator *self, SNES snes, PetscInt iteration, double x_norm,
@@ -70,7 +74,8 @@ static PetscErrorCode set_goal(Integrator *self, SNES snes, PetscInt iteration, 
         self->needed_drop = self->allowed_error * sqrt(unknowns) / step_norm;
         self->least_drop = NEGLIGIBLE_STEP * x_norm / step_norm;
     }
-    if (self->needed_drop > 0) relative = fmin(relative, self->needed_drop);
+    if (self->needed_drop > 0 && relative == default_drop(self))
+        relative = fmin(relative, self->needed_drop);
     self->goal = fmax(absolute, fmax(relative, fmin(self->least_drop, 0.5)) * self->first_norm);
     return 0;
 }
@@ -106,9 +111,14 @@ static PetscErrorCode after_stage(TS ts, PetscReal t, PetscInt stage, Vec *y) {
         self->trouble = reason == SNES_DIVERGED_FNORM_NAN ? "the residual is not finite"
                         : self->newton.solved             ? "Newton's method does not converge"
                                                           : "the linear solves do not converge";
-    if (!self->known[0]) return 0;
     PetscReal start, dt;
+    PetscBool by_newton;
     PetscCall(TSGetTime(ts, &start));
+    PetscCall(PetscObjectTypeCompare((PetscObject)self->newton.snes, SNESNEWTONLS, &by_newton));
+    // Other solvers need not end with an evaluation at their result, which is what gives the rate.
+    if (self->has_stages && !by_newton && t != start)
+        PetscCall(SNESComputeFunction(self->newton.snes, y[stage], self->newton.merit));
+    if (!self->known[0]) return 0;
     PetscCall(TSGetTimeStep(ts, &dt));
     // BDF starts with half a step, which only serves its first estimate of the error.
     if (t - start > 0.75 * dt) return VecCopy(self->known[1], y[stage]);
@@ -184,8 +194,7 @@ int integrator_create(System *s, Integrator *self) {
     TRY(set_scheme(self, &stepper->settings));
     TRY_PETSC(TSGetSNES(self->ts, &snes));
     TRY(newton_create(s, snes, newton));
-    const double drop = self->tolerance ? CONTROLLED_DROP : s->linear ? LINEAR_DROP : NEWTON_DROP;
-    TRY_PETSC(SNESSetTolerances(snes, 0, drop, 0, NEWTON_STEPS, PETSC_MAX_INT));
+    TRY_PETSC(SNESSetTolerances(snes, 0, default_drop(self), 0, NEWTON_STEPS, PETSC_MAX_INT));
     TRY_PETSC(SNESSetConvergenceTest(snes, test, self, NULL));
     TRY_PETSC(TSSetIFunction(self->ts, NULL, function, self));
     TRY_PETSC(TSSetIJacobian(self->ts, newton->jacobian, newton->jacobian, jacobian, self));
