@@ -35,9 +35,10 @@ int typical_sizes(const Solution *solution, double *size) {
             size[c] = size[c + 1] = fmax(size[c], size[c + 1]);
         if (isfinite(size[c])) largest = fmax(largest, size[c]);
     }
+    const double negligible = app->scale ? 0 : 1e-12 * largest;
     // A component that vanishes so far says nothing of its size: the others are the best guess.
     for (int c = 0; c < app->nc; c++)
-        if (!(size[c] > 1e-12 * largest && isfinite(size[c]))) size[c] = largest > 0 ? largest : 1;
+        if (!(size[c] > negligible && isfinite(size[c]))) size[c] = largest > 0 ? largest : 1;
     return DG2D_OK;
 }
 
