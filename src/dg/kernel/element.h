@@ -3,6 +3,7 @@
 // Nodal values are [node][component]; values for callbacks are [component][point].
 #pragma once
 
+#include "dg/kernel/fetcher.h"
 #include "dg/kernel/linear_map.h"
 #include "master/rule.h"
 
@@ -17,6 +18,7 @@ typedef struct {
     bool collocated; // a quad's sums are at its Gauss points, not at its nodes
     bool ldg;
     double penalty;
+    Fetcher *fetcher; // for the kernels to serve
 } ElementSpec;
 
 // A batch's geometry. With `varies` = 0 there is one metric in all, and one scale for each edge.

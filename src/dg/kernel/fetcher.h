@@ -1,23 +1,28 @@
-// Prefetches memory a little at a time, between the steps of a kernel: the processor would stall
-// on more requests at once.
+// Prefetches memory a few lines at a time, from within the kernels' loops. The processor has about
+// ten requests under way at most, and would stall on more at once.
 #pragma once
 
 #include <stddef.h>
 
-enum { CACHE_LINE = 64, FETCH_RANGES = 256 };
+enum { CACHE_LINE = 64, LINES_AT_ONCE = 5, FETCH_PIECES = 256 };
 
+// A ring of addresses, each the start of LINES_AT_ONCE lines.
 typedef struct {
-    struct {
-        const char *next;
-        size_t lines;
-    } range[FETCH_RANGES]; // a ring
     unsigned first, last;
-    size_t lines; // in all ranges
+    const char *piece[FETCH_PIECES];
 } Fetcher;
 
-void fetch_later(Fetcher *fetcher, const void *memory, size_t bytes);
-void fetch_a_share(Fetcher *fetcher);
+// If too much is waiting, the oldest is dropped: it has been needed by now.
+static inline void fetch_later(Fetcher *f, const void *memory, size_t bytes) {
+    unsigned last = f->last;
+    for (size_t k = 0; k < bytes; k += (size_t)LINES_AT_ONCE * CACHE_LINE)
+        f->piece[last++ % FETCH_PIECES] = (const char *)memory + k;
+    f->last = last;
+    if (last - f->first > FETCH_PIECES) f->first = last - FETCH_PIECES;
+}
 
-static inline void fetch_some(Fetcher *fetcher) {
-    if (fetcher->lines) fetch_a_share(fetcher);
+static inline void fetch_some(Fetcher *f) {
+    if (f->first == f->last) return;
+    const char *piece = f->piece[f->first++ % FETCH_PIECES];
+    for (size_t k = 0; k < LINES_AT_ONCE; k++) __builtin_prefetch(piece + k * CACHE_LINE, 0, 2);
 }

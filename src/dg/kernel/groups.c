@@ -92,6 +92,7 @@ int groups_create(Operator *op) {
                                   .edge_degree = edge_degree,
                                   .collocated = group->form == CELL_BILINEAR,
                                   .ldg = ldg,
+                                  .fetcher = op->fetcher,
                                   .penalty = ldg ? 0.25 : shape_edges(k / FORMS)};
         TRY(element_create(&op->pool, &spec, &group->element));
         const Element *e = group->element;

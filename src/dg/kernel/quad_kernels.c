@@ -8,6 +8,7 @@ DG2D_INLINE void interpolate_with(int n, int m, const Element *e, const Lanes *n
     const double *value = ((const QuadTables *)e->tables)->value;
     const size_t nc = e->nc;
     for (size_t c = 0; c < nc; c++) {
+        fetch_some(e->spec.fetcher);
         Lanes v[MAX_NODES];
         load_strided(n * n, nodal + c, nc, v);
         LOOP (row, m) {
@@ -70,6 +71,7 @@ DG2D_INLINE void integrate_with(int n, int m, int per_edge, bool aligned, size_t
         EACH (k, n * n) sum[k] = (Lanes){0};
         LOOP (row, m) {
             Lanes across[MAX_EDGE_NODES];
+            fetch_some(e->spec.fetcher);
             OPAQUE(test);
             OPAQUE(slope);
             OPAQUE(ends);
@@ -113,6 +115,7 @@ DG2D_INLINE void integrate_inflow(int n, const Element *e, const Lanes *inflow, 
     const EdgeLifting *lifting = &((const QuadTables *)e->tables)->to_sums;
     const size_t nc = e->nc;
     for (size_t c = 0; c < nc; c++) {
+        fetch_some(e->spec.fetcher);
         Lanes sum[MAX_NODES], line[MAX_EDGE_NODES];
         load_strided(n * n, sums + c, nc, sum);
         EACH (edge, 4) {

@@ -46,6 +46,7 @@ DG2D_INLINE void interpolate(int n, const Element *e, const Lanes *nodal, Lanes 
     const TriangleTables *tables = e->tables;
     const size_t nc = e->nc, points = e->points, pairs = tables->run[0].pairs;
     for (size_t c = 0; c < nc; c++, out += points) {
+        fetch_some(e->spec.fetcher);
         Lanes v[MOST_NODES], *point = out, *image = out + points - 1;
         const double *row = tables->value;
         load_nodes(n, nodal + c, nc, v);
@@ -83,6 +84,7 @@ DG2D_INLINE void integrate_with(int n, int m, size_t varies, const Element *e,
     const TriangleTables *tables = e->tables;
     const size_t nc = e->nc, points = e->points, pairs = tables->run[0].pairs;
     for (size_t c = 0; c < nc; c++, flux += points, edge_flux += 3 * (size_t)m) {
+        fetch_some(e->spec.fetcher);
         Lanes sum[MOST_NODES];
         EACH (k, NODES) sum[k] = (Lanes){0};
         const double *column = tables->flux;
@@ -101,6 +103,7 @@ DG2D_INLINE void integrate_with(int n, int m, size_t varies, const Element *e,
             const Lanes xi = at[0] * *x + at[1] * *y, eta = at[2] * *x + at[3] * *y;
             accumulate(n, column, xi + eta, xi - eta, sum);
         }
+        fetch_some(e->spec.fetcher);
         accumulate_edges(n, m, tables->outflow, edge_flux, 1, mapping->scale, varies, sum);
         fold_nodes(n, sum);
         store_strided(NODES, sum, nc, sums + c);
@@ -120,6 +123,7 @@ DG2D_INLINE void integrate_inflow(int n, const Element *e, const Lanes *inflow, 
     const TriangleTables *tables = e->tables;
     const size_t nc = e->nc;
     for (size_t c = 0; c < nc; c++) {
+        fetch_some(e->spec.fetcher);
         Lanes sum[MOST_NODES];
         EACH (k, NODES) sum[k] = (Lanes){0};
         if (SPECIALISED(n) && e->per_edge == n)
@@ -175,6 +179,7 @@ DG2D_INLINE void differentiate(int n, const Element *e, const Mapping *mapping, 
     if (e->per_edge != n)
         map_apply(&tables->shorten_jumps, jumps, e->spare, NULL), jumps = e->spare;
     for (size_t c = 0; c < nc; c++, at_points += inside, at_edges += around) {
+        fetch_some(e->spec.fetcher);
         Lanes v[MOST_NODES], jump[3 * MAX_EDGE_NODES];
         load_nodes(n, nodal + c, nc, v);
         load_strided(3 * n, jumps + c, nc, jump);
@@ -185,6 +190,7 @@ DG2D_INLINE void differentiate(int n, const Element *e, const Mapping *mapping, 
             differentiate_run(n, 0, 3 * n, tables, run + k, mapping, v, jump,
                               k ? at_edges + (run[k].first - inside) : at_points,
                               nc * (k ? around : inside));
+        fetch_some(e->spec.fetcher);
         if (!compact) continue;
         differentiate_run(n, 0, n, tables, run + 1, mapping, v, jump, at_edges, nc * around);
         differentiate_run(n, n, 3 * n, tables, run + 2, mapping, v, jump, at_edges + e->per_edge,

@@ -71,8 +71,10 @@ DG2D_INLINE void store_gradient(const Lanes *metric, Lanes dxi, Lanes deta, Lane
 }
 
 DG2D_INLINE void trace_edges(dg2d_shape shape, int n, int m, const double *restrict basis,
-                             size_t nc, bool outer, const Lanes *nodal, Lanes *restrict out) {
-    for (size_t c = 0; c < nc; c++, nodal++)
+                             const Element *e, bool outer, const Lanes *nodal,
+                             Lanes *restrict out) {
+    const size_t nc = e->nc;
+    for (size_t c = 0; c < nc; c++, nodal++, fetch_some(e->spec.fetcher))
         EACH (edge, shape_edges(shape)) {
             Lanes x[MAX_EDGE_NODES];
             EACH (k, n)
@@ -87,11 +89,10 @@ DG2D_INLINE void trace(dg2d_shape shape, int n, const Element *e, const Lanes *n
         double basis[MAX_EDGE_NODES * MAX_EDGE_NODES];
         // The rule and the nodes are symmetric, so half of the matrix fills fewer registers.
         EACH (k, n * n) basis[k] = e->edge_basis[2 * k < n * n ? k : n * n - 1 - k];
-        if (nodal) trace_edges(shape, n, n, basis, e->nc, false, nodal, at_edges);
-        if (outer) trace_edges(shape, n, n, basis, e->nc, true, outer, outer_at_edges);
+        if (nodal) trace_edges(shape, n, n, basis, e, false, nodal, at_edges);
+        if (outer) trace_edges(shape, n, n, basis, e, true, outer, outer_at_edges);
         return;
     }
-    if (nodal) trace_edges(shape, n, e->per_edge, e->edge_basis, e->nc, false, nodal, at_edges);
-    if (outer)
-        trace_edges(shape, n, e->per_edge, e->edge_basis, e->nc, true, outer, outer_at_edges);
+    if (nodal) trace_edges(shape, n, e->per_edge, e->edge_basis, e, false, nodal, at_edges);
+    if (outer) trace_edges(shape, n, e->per_edge, e->edge_basis, e, true, outer, outer_at_edges);
 }
