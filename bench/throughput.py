@@ -6,7 +6,9 @@ import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 sys.dont_write_bytecode = True
 from validation import ROOT, Runner  # noqa: E402
@@ -14,7 +16,7 @@ from vortex import Roofline, Vortex, cost  # noqa: E402
 
 EULER_ONLY = ["equations.flux=", "exact.rho=", "integral mass.expression=u",
               *(f"initial.{name}=" for name in ("rho", "v", "p"))]
-OTHERS = {"wave": [], "convection-diffusion": ["equations.velocity=1, 0.5"]}
+OTHERS: dict[str, list[str]] = {"wave": [], "convection-diffusion": ["equations.velocity=1, 0.5"]}
 
 
 def steps_for(case: Vortex, seconds: float) -> int:
@@ -59,7 +61,7 @@ def variants(run: Runner, cells: int, seconds: float, rounds: int) -> None:
     disc = shuffled_disc(run, cells)
     timing = [s for s in plain.settings(steps) if s.startswith(("time.", "output.", "checkpoint."))]
     ssp = "time.scheme=ssprk3"
-    cases = {
+    cases: dict[str, tuple[tuple[str, ...], Callable[[], dict[str, Any]]]] = {
         "ten times the cells": ((), lambda: large.run(run, steps_for(large, 2 * seconds))),
         "unstructured, curved, in random order": ((), lambda: run(disc, *timing)),
         "quadrilaterals": ((), lambda: plain.run(run, steps, "mesh.element=quad")),

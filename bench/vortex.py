@@ -44,7 +44,7 @@ class Vortex:
 
     def flops(self) -> float:
         """Per node and stage, counted from the kernels. A division or a root counts as one."""
-        n, nodes = self.order + 1, self.cell_nodes()
+        n, nodes = self.order + 1.0, float(self.cell_nodes())
         if self.shape == "quad":
             inside, around = nodes, 4 * n
             algebra = 12 * n**3 + 18 * nodes

@@ -106,7 +106,7 @@ static void conclude(Sweep *sweep, Batch *batch, int index, Lanes *sums) {
     }
     fetch_some(op->fetcher);
     lanes_scatter(values, batch->at, size, stage->out);
-    if (lanes_any(squares - squares != 0)) note_breakdown(sweep, batch, index, squares);
+    if (lanes_any(~(squares < INFINITY))) note_breakdown(sweep, batch, index, squares);
 }
 
 static void first_pass(Sweep *sweep, Batch *batch, int index) {

@@ -144,7 +144,7 @@ static void lobatto_triangle_basis(int order, const double xi[2], double *value,
                                    double (*gradient)[2]) {
     pthread_once(&triangle_once, invert_triangle_vandermondes);
     int n = shape_nodes(DG2D_TRIANGLE, order);
-    double mode[MAX_TRIANGLE_NODES], slope[MAX_TRIANGLE_NODES][2];
+    double mode[MAX_TRIANGLE_NODES] = {0}, slope[MAX_TRIANGLE_NODES][2] = {0};
     orthonormal_basis(DG2D_TRIANGLE, order, xi, mode, slope);
     for (int i = 0; i < n; i++) {
         double sum[3] = {0};
@@ -202,7 +202,7 @@ void reference_basis(dg2d_shape shape, dg2d_spacing spacing, int order, const do
 
 void cell_map(dg2d_shape shape, int order, const double (*nodes)[2], const double xi[2],
               double x[2], double jacobian[2][2]) {
-    double value[MAX_NODES], gradient[MAX_NODES][2];
+    double value[MAX_NODES] = {0}, gradient[MAX_NODES][2] = {0};
     reference_basis(shape, DG2D_UNIFORM, order, xi, value, gradient);
     for (int d = 0; d < 2; d++) {
         // Relative to the first node, so that a small cell far from the origin keeps its digits.

@@ -25,7 +25,8 @@ static void cubic_triangle_is_the_manuals(void **state) {
     assert_int_equal(dg2d_master_create(DG2D_TRIANGLE, 3, DG2D_UNIFORM, 6, &m), DG2D_OK);
     assert_int_equal(m->npl, 10);
     assert_int_equal(m->ntl, 9);
-    for (int k = 0; k < 30; k++) assert_near(m->plocal[k], THIRDS[k / 3][k % 3] / 3., 1e-15);
+    for (int i = 0; i < 10; i++)
+        for (int d = 0; d < 3; d++) assert_near(m->plocal[3 * i + d], THIRDS[i][d] / 3., 1e-15);
     for (int k = 0; k < 24; k++) assert_int_equal(m->perm[k] + 1, PERM[k / 12][k / 4 % 3][k % 4]);
     for (int k = 0; k < 27; k++) assert_int_equal(m->tlocal[k] + 1, TLOCAL[k / 3][k % 3]);
     for (int k = 0; k < 3; k++) assert_int_equal(m->corner[k] + 1, CORNER[k]);

@@ -106,7 +106,7 @@ static int deal_slots(Operator *op, int phases, bool with_sum, Schedule *schedul
             *slot[k] = held[task->batch][k];
         }
         for (int k = 0; k < 2; k++)
-            if (*slot[k] >= 0 && (task->phase + 1) % life[k] == 0) spare[spares++] = *slot[k];
+            if (life[k] && *slot[k] >= 0 && (task->phase + 1) % life[k] == 0) spare[spares++] = *slot[k];
     }
     NEW(&op->pool, schedule->slot, schedule->slots * op->most_values + OVERRUN);
     return DG2D_OK;

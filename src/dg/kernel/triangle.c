@@ -122,7 +122,10 @@ static int gradient_tables(const Builder *b) {
     SCRATCH(scratch);
     const Element *e = b->e;
     const int n = e->edge_nodes, m = e->per_edge;
-    double s[n], weight[n], rule_s[m], rule_weight[m], shorten[n * m], *row;
+    double s[MAX_EDGE_NODES], weight[MAX_EDGE_NODES], *rule_s, *rule_weight, *shorten, *row;
+    NEW(&scratch, rule_s, m);
+    NEW(&scratch, rule_weight, m);
+    NEW(&scratch, shorten, n * m);
     TRY(gauss_rule(n, s, weight));
     TRY(gauss_rule(m, rule_s, rule_weight));
     NEW(b->pool, row, (e->nodes + 3 * n) * (e->points + e->edge_points));
