@@ -102,13 +102,13 @@ def fastest(name: str, run: Callable[[int, int, float], Run], orders: list[int],
             print(f"  {label}: error {result.cd - REFERENCE:+.1e}, {result.cpu:.2f} s", flush=True)
             if not abs(result.cd - REFERENCE) <= TOLERANCE:
                 passed = None
-                if any(seconds < result.cpu for seconds, _ in found):
-                    break
             elif passed:
                 found.append(passed)
                 break
             else:
                 passed = result.cpu, Choice(label, partial(run, order, edges, size))
+            if any(seconds < result.cpu for seconds, _ in found):
+                break
     if not found:
         sys.exit(f"{name} does not reach the error on any of the meshes")
     return min(found, key=lambda entry: entry[0])[1]
@@ -125,8 +125,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         choices = [
-            fastest("dg2d", partial(run_dg2d, args.program.resolve(), folder), [5, 6, 4, 3], CURVED),
-            fastest("FreeFEM", partial(run_freefem, args.freefem, folder), [3, 4, 2], STRAIGHT)]
+            fastest("dg2d", partial(run_dg2d, args.program.resolve(), folder), [5, 4, 3, 6], CURVED),
+            fastest("FreeFEM", partial(run_freefem, args.freefem, folder), [2, 3, 4], STRAIGHT)]
         rounds = [[choice.run() for choice in choices] for _ in range(args.repeats)]
     print("\n| Choice | Error of Cd | Wall time, s | Processor time, s |\n|---|---|---|---|")
     for choice, runs in zip(choices, zip(*rounds)):

@@ -10,6 +10,8 @@ test-programs: $(BUILD)/bench/machine
 bench: $(MEASURE) ## time a right-hand side by equation, shape and order, then the implicit solvers
 	$(PYTHON) bench/throughput.py --program $(BUILD)/dg2d
 	$(PYTHON) bench/implicit.py --program $(BUILD)/dg2d
+	$(if $(shell command -v FreeFem++),$(PYTHON) bench/freefem.py --program $(BUILD)/dg2d,\
+	    @echo "FreeFem++ is not installed, so dg2d is not timed beside it.")
 
 bench-peers: $(MEASURE) ## time dg2d and the pyfr on PATH in turn
 	$(PYTHON) bench/peers.py --program $(BUILD)/dg2d

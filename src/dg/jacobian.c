@@ -38,13 +38,15 @@ static void evaluate(const Operator *op, Batch *batch, double t, const Differenc
 }
 
 static void difference(const Operator *op, Batch *batch, double t, const Differences *d) {
-    const bool linear = op->problem->app.flags & DG2D_LINEAR;
+    const dg2d_app *app = &op->problem->app;
     Offsets at;
     for (int lane = 0; lane < LANES; lane++) at[lane] = lane * d->columns * d->rows;
     evaluate(op, batch, t, d, d->base);
     for (int column = 0; column < d->columns; column++) {
         Lanes *value =
             column < d->own ? &batch->group->work.own[column] : &d->outer[column - d->own];
+        // A multiplier enters linearly, and short time steps need its columns to be exact.
+        const bool linear = app->flags & DG2D_LINEAR || app_is_multiplier(app, column % op->nc);
         const Lanes was = *value;
         *value +=
             (linear ? LINEAR_STEP : SMALL_STEP) * (lanes_abs(was) + op->size[column % op->nc]);

@@ -223,14 +223,14 @@ int integrator_find_rate(Integrator *self, double t, double dt) {
     const double instant = 1e-7 * dt;
     int projections = 0;
     for (int c = 0; c < s->space->nc; c++)
-        if (s->mass[c] == 0) projections = 2;
+        if (s->mass[c] == 0) projections = 3;
     TRY_PETSC(KSPSetOperators(newton->ksp, newton->jacobian, newton->matrix));
     for (int k = 0; k <= projections; k++) {
         // Constraints may move with time, and the rate must follow them.
         const double when = k == projections && s->restriction ? t + instant : t;
         TRY(system_function(s, when, self->x, NULL, self->latest_rate));
         TRY(linearize(self, when, self->x, 1 / instant, LINEAR_DROP));
-        TRY(moving_solve(self, t, self->latest_rate, self->rate));
+        TRY(moving_solve(self, t, k == 0, self->latest_rate, self->rate));
         if (k < projections) TRY_PETSC(VecAXPY(self->x, -1, self->rate));
     }
     TRY_PETSC(VecScale(self->rate, -1 / instant));

@@ -130,7 +130,8 @@ static int advance(Stepper *stepper, double until) {
     const double t = stepper->solution.time, end = choose_end(stepper, until);
     const double fixed = stepper->settings.dt;
     double taken, next, *proposed = &stepper->note[NOTE_NEXT];
-    if (integrator->has_stages && !self->has_rate)
+    const bool projects = stepper->step == 0 && app_has_multiplier(&self->system->problem->app);
+    if ((integrator->has_stages || projects) && !self->has_rate)
         TRY(integrator_find_rate(integrator, t, end - t));
     self->has_rate = true;
     TRY(integrator_step(integrator, t, end - t, &taken, &next));

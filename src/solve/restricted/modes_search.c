@@ -63,6 +63,15 @@ static int apply(const Search *search, int candidate, double *z, double *image) 
     return DG2D_OK;
 }
 
+// A plate's small cells are stiffer than its large ones, and their rounding would hide the rest.
+static void even_out(const System *s, const double *image, double *even) {
+    for (int cell = 0; cell < system_cells(s); cell++) {
+        const double factor = s->restriction->bending ? pow(s->weight[cell], -2) : 1;
+        for (size_t k = cell_offset(s->space, cell); k < cell_offset(s->space, cell + 1); k++)
+            even[k] = factor * image[k];
+    }
+}
+
 static double rounding(const System *s, bool uses_position) {
     const Part *part = s->space->part;
     const double offset =
@@ -134,10 +143,11 @@ static int keep(const Search *search, int k) {
 
 static int search_component(Search *search) {
     TRY(apply(search, -1, search->function[0], search->rough_image));
-    pieces_dot(&search->modes->pieces, search->rough_image, search->rough_image, false,
-               search->noise);
+    even_out(search->system, search->rough_image, search->image[0]);
+    pieces_dot(&search->modes->pieces, search->image[0], search->image[0], false, search->noise);
     for (int k = 0; k < search->candidates; k++) {
         TRY(apply(search, k, search->function[k], search->image[k]));
+        even_out(search->system, search->image[k], search->image[k]);
         orthogonalize(search, k);
         TRY(keep(search, k));
     }

@@ -8,5 +8,6 @@
 int moving_attach(Integrator *integrator);
 
 // Collective. Solves Jacobian y = b, where x - y is to have moved from the boundary values of time
-// `from` to those of the Jacobian's time. Overwrites b.
-int moving_solve(Integrator *integrator, double from, Vec b, Vec y);
+// `from` to those of the Jacobian's time. Overwrites b. Multipliers are 0 in y: they are
+// set in x, unless the step is an `impulsive` one, which meets constraints that x violates.
+int moving_solve(Integrator *integrator, double from, bool impulsive, Vec b, Vec y);
