@@ -1,5 +1,5 @@
-"""Measures the implicit solvers: the bump, Poisson, a laminar aerofoil, and the cylinder by implicit
-and explicit steps. Prints the figures; times are those of the solve, without set-up and output."""
+"""Measures the implicit solvers: the bump, Poisson, a laminar aerofoil, and the cylinder by
+implicit and explicit steps. Times are those of the solve, without set-up and output."""
 
 import argparse
 import shutil

@@ -62,6 +62,7 @@ void block_apply(int rows, int columns, const float *a, const float *x, float *y
 
 void block_apply_sparse(int rows, int columns, const float *a, const float *x, float *y) {
     int pick[columns + 1], count = 0;
+    memset(pick, 0, sizeof pick);
     for (int k = 0; k < columns; k++) pick[count] = k, count += x[k] != 0;
     apply(rows, count, pick, a, x, y);
 }

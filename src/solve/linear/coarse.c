@@ -85,7 +85,7 @@ static int number_vertices(Pool *pool, Pool *scratch, Coarse *c, Vertices *v) {
 
 static int add_block(const Coarse *c, Mat matrix, int cell, const double *block) {
     const int nc = c->space->nc, n = shape_edges(c->space->part->cell[cell].shape) * nc;
-    PetscInt index[n];
+    PetscInt index[MAX_EDGES * MAX_COMPONENTS];
     for (int k = 0; k < n; k++) index[k] = c->number[c->corner[cell][k / nc]] * nc + k % nc;
     TRY_PETSC(MatSetValues(matrix, n, index, n, index, block, ADD_VALUES));
     return DG2D_OK;
