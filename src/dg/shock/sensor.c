@@ -5,8 +5,11 @@
 #include "dg/shock/private.h"
 
 // By order: the roughness above which a cell asks for viscosity.
-static const double THRESHOLD[MAX_ORDER + 1] = {0,    1e-2, 9e-3, 3e-3, 1.5e-3,
-                                                1e-3, 7e-4, 5e-4, 4e-4};
+static const double THRESHOLD[MAX_ORDER + 1] = {0,    1e-2,   6e-3,   1.7e-3, 8e-4,
+                                                5e-4, 3.5e-4, 2.5e-4, 2e-4};
+
+// In smooth flow the top modes are larger than the jumps, by one power of the cell's size.
+static const double MODE_WEIGHT = 0.2;
 
 // The viscosity tends to STRENGTH length speed / order, and is near half of that RAMP thresholds
 // up.
@@ -208,7 +211,8 @@ double sensor_measure(Operator *op, double *u, double t) {
             shocks->relative ? dot(value, value, n) * (1.0 / n) : (Lanes){0} + range * range;
         Lanes rough = mean_square_jump(op, batch, u, t);
         // At order 1 the top modes are the slope, which smooth flow has too.
-        if (order > 1) rough += mean_square_of_top_modes(op, batch, value);
+        if (order > 1)
+            rough += MODE_WEIGHT * MODE_WEIGHT * mean_square_of_top_modes(op, batch, value);
         const Lanes sensor =
             lanes_select(size > 0, lanes_sqrt(rough / size) * (1 / THRESHOLD[order]), (Lanes){0});
         Lanes wanted = {0};
