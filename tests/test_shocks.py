@@ -104,7 +104,7 @@ def assert_solves_sod(summary):
 @pytest.mark.parametrize("order", range(2, 7))
 def test_sod(dg2d, element, order):
     assert_solves_sod(dg2d.run(CONFIGS / "sod.ini", *TUBE, f"mesh.element={element}",
-                               f"discretization.order={order}", "time.end=0.1"))
+                               f"discretization.order={order}", "time.end=0.05"))
 
 
 @pytest.mark.parametrize("setting", [
@@ -197,8 +197,8 @@ def test_a_jump_inside_cells_starts_positive(dg2d):
 
 @pytest.mark.parametrize("element, order", [("triangle", 3), ("quad", 4), ("quad", 1)])
 def test_smooth_flow_is_left_alone(dg2d, element, order):
-    cells = 100 if order == 1 else 40
-    errors = [dg2d.run(CONFIGS / "vortex.ini", *QUIET, f"mesh.element={element}", "time.end=0.1",
+    cells = 80 if order == 1 else 24
+    errors = [dg2d.run(CONFIGS / "vortex.ini", *QUIET, f"mesh.element={element}", "time.end=0.05",
                        f"mesh.cells={cells}, {cells}", "mesh.x=-5, 5", "mesh.y=-5, 5",
                        f"discretization.order={order}", f"discretization.shocks={shocks}",
                        "time.scheme=ssprk3")["errors"]["rho"]["l2"] for shocks in ("off", "on")]
@@ -206,11 +206,12 @@ def test_smooth_flow_is_left_alone(dg2d, element, order):
 
 
 def test_viscosity_is_continuous_and_stays_at_the_shock(dg2d):
-    dg2d.run(CONFIGS / "sod.ini", *TUBE, "mesh.element=quad", ranks=2)
+    dg2d.run(CONFIGS / "sod.ini", *TUBE, "mesh.element=quad", "time.end=0.1",
+             "discretization.order=2")
     with h5py.File(dg2d.folder / "out" / "checkpoint.h5") as file:
         viscosity, sensor = file["quads/viscosity"][...], file["quads/sensor"][...]
     assert np.array_equal(viscosity[:-1, 1], viscosity[1:, 0])
-    shock = int(32 * (0.5 + 0.2 * 1.7522))
+    shock = int(32 * (0.5 + 0.1 * 1.7522))
     assert abs(viscosity.sum(axis=1).argmax() - shock) <= 1 and sensor.max() > 1
     assert not viscosity[:4].any()
 

@@ -60,7 +60,7 @@ def tube(run: Runner, config: str, left: Gas, right: Gas) -> list[Row]:
         wanted = [exact((x - 0.5) / time) for x in line["x"]]
         error = sum(abs(a - b) for a, b in zip(line["rho"], wanted)) / len(wanted)
         variation = sum(abs(a - b) for a, b in zip(wanted, wanted[1:]))
-        rows.append(Row(f"L1 error of density, {element}s", error, 0, variation * 0.01 / 2,
+        rows.append(Row(f"L1 error of density, {element}s", error, 0, variation * 0.005,
                         "exact"))
     return rows
 
@@ -75,13 +75,13 @@ def crossing(line: dict[str, list[float]], level: float) -> float:
 @case
 def sod(run: Runner) -> list[Row]:
     """configs/sod.ini: 100 cells of order 3. The error allowed in this and the next two cases is
-    that of the exact solution shifted by half a cell."""
+    that of the exact solution shifted by 0.005, which here is half a cell."""
     return tube(run, "sod.ini", (1, 0, 1), (0.125, 0, 0.1))
 
 
 @case
 def blast(run: Runner) -> list[Row]:
-    """configs/blast.ini: a pressure ratio of 100,000."""
+    """configs/blast.ini: a pressure ratio of 100,000, on 200 cells."""
     return tube(run, "blast.ini", (1, 0, 1000), (1, 0, 0.01))
 
 
