@@ -1,4 +1,4 @@
-"""Runs dg2d and PyFR in turn on one core: the same mesh, order, flux, quadrature, RK4 and step."""
+"""Runs dg2d and PyFR in turn on one core: the same mesh, order, flux, quadrature and step."""
 
 import argparse
 import math
@@ -11,13 +11,13 @@ from pathlib import Path
 
 sys.dont_write_bytecode = True
 import pyfr_case  # noqa: E402
-from pyfr_case import PARTS, Result  # noqa: E402
+from pyfr_case import PARTS, Result, Tuning  # noqa: E402
 from validation import ROOT, Runner  # noqa: E402
 from vortex import Roofline, Vortex, cost  # noqa: E402
 
 SHAPES = ("triangle", "quad")
 ERRORS_AGREE = 1.5  # the two Rusanov fluxes estimate the wave speed differently
-TARGET_ERROR, LADDER, END = 1e-4, (40, 80), 2
+TARGET_ERROR, LADDER, END = 3e-4, (30, 60), 1
 
 
 @dataclass
@@ -26,27 +26,27 @@ class Peers:
     roofline: Roofline
     rounds: int
     seconds: float
-    block: int = 1  # PyFR's n-soa
+    tuning: Tuning = Tuning()
     agreed: bool = True
 
     def steps(self, case: Vortex) -> int:
         return PARTS * max(2, round(self.seconds / 400e-9 / case.nodes() / PARTS))
 
-    def ours(self, case: Vortex, steps: int) -> Result:
-        summary = case.run(self.runner, steps, "time.scheme=rk4")
+    def ours(self, case: Vortex, steps: int, scheme: str = "lsrk4") -> Result:
+        summary = case.run(self.runner, steps, f"time.scheme={scheme}")
         return Result(cost(summary), summary["errors"]["rho"]["l2"],
                       summary["memory"]["max_rank_mb"])
 
     def theirs(self, case: Vortex, steps: int, anti_aliased: bool = True) -> Result:
-        return pyfr_case.run(self.runner.folder, case, steps, anti_aliased, self.block)
+        return pyfr_case.run(self.runner.folder, case, steps, anti_aliased, self.tuning)
 
     def tune(self, case: Vortex) -> None:
-        """Gives PyFR its best block size, each timed against dg2d because of drift."""
+        """Gives PyFR its best settings, each timed against dg2d because of drift."""
         steps, ratio = self.steps(case), {}
-        for self.block in (1, 2, 4):
-            ratio[self.block] = self.theirs(case, steps).ns / self.ours(case, steps).ns
-        self.block = min(ratio, key=lambda block: ratio[block])
-        print(f"PyFR's best n-soa is {self.block}")
+        for self.tuning in (Tuning(), Tuning(block=2), Tuning(block=4), Tuning(scheme="rk45")):
+            ratio[self.tuning] = self.theirs(case, steps).ns / self.ours(case, steps).ns
+        self.tuning = min(ratio, key=lambda tuning: ratio[tuning])
+        print(f"PyFR does best with n-soa = {self.tuning.block} and {self.tuning.scheme}")
 
     def compare(self, case: Vortex) -> None:
         steps = self.steps(case)
@@ -64,11 +64,12 @@ class Peers:
               flush=True)
 
     def time_to_error(self, case: Vortex) -> None:
-        """Interpolates between two meshes, on logarithmic axes."""
+        """Both take RK4 steps. Interpolates between two meshes, on logarithmic axes."""
+        self.tuning = replace(self.tuning, scheme="rk4")
         points: list[list[tuple[float, float]]] = [[], [], []]
         for mesh in (replace(case, cells=cells) for cells in LADDER):
             steps = PARTS * round(END / mesh.dt() / PARTS)
-            results = (self.theirs(mesh, steps), self.ours(mesh, steps),
+            results = (self.theirs(mesh, steps), self.ours(mesh, steps, "rk4"),
                        self.theirs(mesh, steps, anti_aliased=False))
             for curve, result in zip(points, results):
                 curve.append((result.error, result.ns * 1e-9 * mesh.nodes() * 4 * steps))

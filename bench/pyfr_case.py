@@ -17,7 +17,7 @@ CONFIG = """
 precision = double
 [backend-openmp]
 cflags = -mprefer-vector-width=512
-n-soa = {block}
+n-soa = {tuning.block}
 [constants]
 gamma = 1.4
 mu = {viscosity}
@@ -27,7 +27,7 @@ system = {case.equations}
 order = {case.order}
 anti-alias = {anti_alias}
 [solver-time-integrator]
-scheme = rk4
+scheme = {tuning.scheme}
 controller = none
 tstart = 0
 tend = {end}
@@ -66,6 +66,12 @@ quad-deg = {error_degree}
 quad-pts-tri = witherden-vincent
 int-squares = pow(rho - pow({final_temperature}, 2.5), 2)
 """
+
+
+@dataclass(frozen=True)
+class Tuning:
+    block: int = 1
+    scheme: str = "rk4"
 
 
 @dataclass
@@ -123,7 +129,7 @@ def loop_so_far(path: Path) -> tuple[float, int]:
     return float(loop["wall-time"]) - plugins, int(loop["nfevals"])
 
 
-def run(folder: Path, case: Vortex, steps: int, anti_aliased: bool, block: int) -> Result:
+def run(folder: Path, case: Vortex, steps: int, anti_aliased: bool, tuning: Tuning) -> Result:
     """`steps` is a multiple of PARTS."""
     mesh = f"{case.shape}-{case.cells}.pyfrm"
     if not (folder / mesh).exists():
@@ -131,7 +137,7 @@ def run(folder: Path, case: Vortex, steps: int, anti_aliased: bool, block: int) 
         pyfr(folder, "import", "mesh.msh", mesh)
     end = steps * case.dt()
     (folder / "pyfr.ini").write_text(CONFIG.format(
-        case=case, block=block, viscosity=VISCOSITY, anti_alias="flux" if anti_aliased else "none",
+        case=case, tuning=tuning, viscosity=VISCOSITY, anti_alias="flux" if anti_aliased else "none",
         dt=case.dt(), end=end, part=end / PARTS, steps=steps, degree=2 * case.order,
         error_degree=2 * case.order + 6, bell=BELL.format(t=0),
         temperature=TEMPERATURE.format(t=0), final_temperature=TEMPERATURE.format(t="t")))

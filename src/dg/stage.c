@@ -131,54 +131,50 @@ static void second_pass(Sweep *sweep, Batch *batch, int index) {
     conclude(sweep, batch, index, sweep->partial);
 }
 
-// The cells of a batch usually follow each other; else they are left to the processor.
-static void fetch_cells(const Operator *op, const double *array, const Offsets at, size_t size) {
-    if (at[LANES - 1] - at[0] < size * 2 * LANES)
-        fetch_later(op->fetcher, array + at[0], (at[LANES - 1] - at[0] + size) * sizeof *array);
-}
-
-static void fetch(const Operator *op, const Batch *batch, TaskKind kind, const Stage *stage) {
-    const Element *e = batch->group->element;
-    const size_t size = (size_t)e->nodes * op->nc, viscous = op->problem->app.fvisv != NULL;
-    if (kind == TASK_FETCH_IN) fetch_cells(op, stage->in, batch->at, size);
-    if (kind == TASK_FETCH_OUT) fetch_cells(op, stage->out, batch->at, size);
-    if (kind == TASK_FETCH_HALVES)
-        fetch_cells(op, op->halves, batch->half_at, (size_t)e->edge_points * op->nc);
-    if (kind != TASK_FETCH_GEOMETRY) return;
-    fetch_later(op->fetcher, batch->outer,
-                sizeof(Offsets) * (e->edge_nodes * (size_t)e->edges + viscous * e->edge_points));
-    fetch_later(op->fetcher, batch->geometry, sizeof(Lanes) * batch->group->at.size);
-    if (stage->of_base != 0) fetch_cells(op, stage->base, batch->at, size);
-}
-
 static Lanes *slot_at(const Operator *op, const Schedule *schedule, int slot) {
     return slot < 0 ? NULL : schedule->slot + slot * op->most_values;
 }
 
+static void fetch(const Operator *op, const Schedule *schedule, const Task *task,
+                  const Stage *stage) {
+    Fetcher *fetcher = op->fetcher;
+    const size_t bytes = task->count * sizeof(double);
+    if (task->kind == TASK_FETCH_IN) fetch_later(fetcher, stage->in + task->first, bytes);
+    if (task->kind == TASK_FETCH_OUT) fetch_later(fetcher, stage->out + task->first, bytes);
+    if (task->kind == TASK_FETCH_HALVES) fetch_later(fetcher, op->halves + task->first, bytes);
+    if (task->kind == TASK_FETCH_SLOT)
+        fetch_later(fetcher, slot_at(op, schedule, task->sum), sizeof(Lanes) * op->most_values);
+    if (task->kind != TASK_FETCH_GEOMETRY) return;
+    const Batch *batch = &op->batch[task->batch];
+    const Element *e = batch->group->element;
+    const size_t outer = e->edge_nodes * e->edges + (op->problem->app.fvisv ? e->edge_points : 0);
+    fetch_later(fetcher, batch->outer, sizeof(Offsets) * outer);
+    fetch_later(fetcher, batch->geometry, sizeof(Lanes) * batch->group->at.size);
+    if (stage->of_base != 0) fetch_later(fetcher, stage->base + task->first, bytes);
+}
+
 static void run(Sweep *sweep, const Schedule *schedule) {
-    enum { AHEAD = 4 };
+    enum { AHEAD = 8 };
     Operator *op = sweep->op;
     const int two_passes = op->passes - 1;
     const Task *end = schedule->task + schedule->tasks;
     for (const Task *task = schedule->task; task < end; task++) {
         const int index = task->phase >> two_passes, pass = task->phase & two_passes;
-        for (size_t k = 0; k < sizeof(Batch) && end - task > AHEAD; k += CACHE_LINE)
-            __builtin_prefetch((const char *)&op->batch[task[AHEAD].batch] + k);
+        if (end - task > AHEAD && task[AHEAD].kind == TASK_FETCH_GEOMETRY)
+            for (size_t k = 0; k < sizeof(Batch) + CACHE_LINE; k += CACHE_LINE)
+                __builtin_prefetch((const char *)&op->batch[task[AHEAD].batch] + k);
         if (task->kind == TASK_RUN) {
             sweep->partial = slot_at(op, schedule, task->partial);
             sweep->sum = slot_at(op, schedule, task->sum);
             (pass ? second_pass : first_pass)(sweep, &op->batch[task->batch], index);
-        } else if (task->kind == TASK_FETCH_SLOT)
-            fetch_later(op->fetcher, slot_at(op, schedule, task->sum),
-                        sizeof(Lanes) * op->most_values);
+        } else if (task->kind >= TASK_FETCH_IN)
+            fetch(op, schedule, task, &sweep->stage[index]);
         else if (task->kind == TASK_SEND)
             halo_start(&op->halo[pass], pass ? op->halves : sweep->stage[index].in);
         else if (task->kind == TASK_PROGRESS)
             halo_progress(&op->halo[pass]);
-        else if (task->kind == TASK_WAIT)
-            halo_finish(&op->halo[pass]);
         else
-            fetch(op, &op->batch[task->batch], task->kind, &sweep->stage[index]);
+            halo_finish(&op->halo[pass]);
     }
 }
 

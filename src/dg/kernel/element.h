@@ -69,6 +69,12 @@ struct Element {
 
 int element_create(Pool *pool, const ElementSpec *spec, Element **element);
 
+// Two entries of a matrix, for two values that `fold` has replaced by their sum and difference.
+static inline void fold_entries(double *first, double *second) {
+    const double a = *first, b = *second;
+    *first = (a + b) / 2, *second = (a - b) / 2;
+}
+
 // For element_create. The rule may be put in another order.
 int triangle_complete(Pool *pool, Element *element);
 int quad_complete(Pool *pool, Element *element);

@@ -97,12 +97,17 @@ static int tensor_maps(const Builder *b, const QuadTables *tables) {
     return append_tensor(b, &e->finish[0], n, matrix, false);
 }
 
+static void fold_columns(int n, int columns, double *matrix) {
+    for (int q = 0; q < columns; q++, matrix += n)
+        for (int i = 0; i < n / 2; i++) fold_entries(&matrix[i], &matrix[n - 1 - i]);
+}
+
 int quad_complete(Pool *pool, Element *e) {
     SCRATCH(scratch);
     QuadTables *tables;
     double nodes[MAX_EDGE_NODES];
     NEW(pool, tables, 1);
-    NEW(pool, tables->gradient, e->nodes * e->nc);
+    NEW(pool, tables->room, e->points * (e->nc + 2));
     e->kernels = &QUAD_KERNELS[e->order], e->tables = tables;
     tables->side = (int)lround(sqrt(e->points));
     line_nodes(DG2D_LOBATTO, e->order, nodes);
@@ -117,5 +122,11 @@ int quad_complete(Pool *pool, Element *e) {
     TRY(projection(&b, b.sums, b.points, true, &tables->slope));
     TRY(edge_lifting(&b, b.sums, &tables->to_sums));
     TRY(edge_lifting(&b, b.nodes, &tables->to_nodes));
-    return tensor_maps(&b, tables);
+    TRY(tensor_maps(&b, tables));
+    fold_columns(e->edge_nodes, tables->side, tables->test);
+    fold_columns(e->edge_nodes, tables->side, tables->slope);
+    fold_columns(e->edge_nodes, e->per_edge, tables->to_sums.along);
+    fold_columns(e->edge_nodes, e->per_edge, tables->to_nodes.along);
+    fold_columns(e->edge_nodes, 2, tables->to_sums.ends);
+    return DG2D_OK;
 }

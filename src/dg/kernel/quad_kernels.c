@@ -34,69 +34,144 @@ DG2D_INLINE int edge_point_along_axis(int m, int edge, int q) {
     return edge * m + (edge < 2 ? q : m - 1 - q);
 }
 
-// The values of an edge, with its scale if there is one, as a polynomial along its axis.
-DG2D_INLINE void project_edge(int n, int m, const EdgeLifting *lifting, int edge, const Lanes *flux,
-                              size_t stride, const Lanes *scale, size_t varies, Lanes *line) {
-    const double *along = lifting->along;
+DG2D_INLINE void clear(int n, Lanes *line) {
+    EACH (i, n) line[i] = (Lanes){0};
+}
+
+DG2D_INLINE void unfold(int n, Lanes *line) {
+    EACH (i, n / 2) fold(&line[i], &line[n - 1 - i]);
+}
+
+// Adds to a folded line what two mirror images give it, through a matrix of that symmetry.
+enum { EVEN, ODD };
+DG2D_INLINE void add_images(int n, int symmetry, const double *column, Lanes first, Lanes second,
+                            Lanes *line) {
+    fold(&first, &second);
+    EACH (i, n) line[i] += column[i] * ((2 * i < n) == (symmetry == EVEN) ? first : second);
+}
+
+DG2D_INLINE void add_middle(int n, int symmetry, const double *column, Lanes value, Lanes *line) {
+    EACH (i, n)
+        if ((2 * i < n) == (symmetry == EVEN)) line[i] += column[i] * value;
+}
+
+// One component's values on the edges.
+typedef struct {
+    const Lanes *value, *scale;
+    bool scaled;
+    size_t stride, varies;
+    int per_edge;
+} EdgeValues;
+
+DG2D_INLINE Lanes edge_value(const EdgeValues *v, int edge, int q) {
+    const int point = edge_point_along_axis(v->per_edge, edge, q);
+    const Lanes value = v->value[point * v->stride];
+    return v->scaled ? value * v->scale[v->varies ? point : edge] : value;
+}
+
+// An edge's values as a folded polynomial along its axis.
+DG2D_INLINE void project_edge(int n, const double *along, const EdgeValues *v, int edge,
+                              Lanes *line) {
+    const int m = v->per_edge;
     OPAQUE(along);
-    EACH (k, n) line[k] = (Lanes){0};
-    for (int q = 0; q < m; q++) {
-        const int point = edge_point_along_axis(m, edge, q);
-        Lanes value = flux[point * stride];
-        if (scale) value *= scale[varies ? point : edge];
-        EACH (k, n) line[k] += along[q * n + k] * value;
+    clear(n, line);
+    for (int q = 0; q < m / 2; q++, along += n)
+        add_images(n, EVEN, along, edge_value(v, edge, q), edge_value(v, edge, m - 1 - q), line);
+    if (m % 2) add_middle(n, EVEN, along, edge_value(v, edge, m / 2), line);
+}
+
+// Along xi: for each row of points, its two folded lines, of the xi flux and of the eta flux.
+// If `aligned`, each row ends in points of edges 1 and 3.
+DG2D_INLINE void integrate_rows(int n, int m, bool aligned, const Element *e, const Lanes *at,
+                                const Lanes *x, const Lanes *y, const EdgeValues *edges,
+                                Lanes *rows) {
+    const QuadTables *tables = e->tables;
+    const size_t step = 4 * edges->varies;
+    LOOP (row, m) {
+        const double *test = tables->test, *slope = tables->slope;
+        Lanes line[2 * MAX_EDGE_NODES], *across = line + n;
+        fetch_some(e->spec.fetcher);
+        clear(2 * n, line);
+        for (int q = 0, image = m - 1; q < image; q++, image--, test += n, slope += n) {
+            const Lanes *a = at + step * q, *b = at + step * image;
+            add_images(n, ODD, slope, a[0] * x[q] + a[1] * y[q], b[0] * x[image] + b[1] * y[image],
+                       line);
+            add_images(n, EVEN, test, a[2] * x[q] + a[3] * y[q], b[2] * x[image] + b[3] * y[image],
+                       across);
+        }
+        if (m % 2) {
+            const Lanes *a = at + step * (m / 2);
+            add_middle(n, ODD, slope, a[0] * x[m / 2] + a[1] * y[m / 2], line);
+            add_middle(n, EVEN, test, a[2] * x[m / 2] + a[3] * y[m / 2], across);
+        }
+        if (aligned)
+            add_images(n, EVEN, tables->to_sums.ends, edge_value(edges, 3, row),
+                       edge_value(edges, 1, row), line);
+        EACH (i, 2 * n) rows[i] = line[i];
+        rows += 2 * n, x += m, y += m, at += step * m;
     }
 }
 
-DG2D_INLINE void lift_edge(int n, const EdgeLifting *lifting, int edge, const Lanes *line,
-                           Lanes *sum) {
-    const double *end = lifting->ends + (edge == 1 || edge == 2 ? n : 0);
-    OPAQUE(end);
-    EACH (j, n)
-        EACH (i, n) sum[j * n + i] += edge % 2 ? end[i] * line[j] : end[j] * line[i];
+// Along eta, for one column of the rows' folded lines. The result is still folded along xi.
+DG2D_INLINE void integrate_column(int n, int m, const QuadTables *tables, const Lanes *rows,
+                                  Lanes bottom, Lanes top, Lanes *sum) {
+    const double *test = tables->test, *slope = tables->slope, *ends = tables->to_sums.ends;
+    const Lanes *image = rows + 2 * n * (m - 1);
+    OPAQUE(test);
+    OPAQUE(slope);
+    add_images(n, EVEN, ends, bottom, top, sum);
+    for (int q = 0; q < m / 2; q++, rows += 2 * n, image -= 2 * n, test += n, slope += n) {
+        add_images(n, EVEN, test, rows[0], image[0], sum);
+        add_images(n, ODD, slope, rows[n], image[n], sum);
+    }
+    if (m % 2) add_middle(n, EVEN, test, rows[0], sum), add_middle(n, ODD, slope, rows[n], sum);
+    unfold(n, sum);
 }
 
-// If `aligned`, each row of points ends in points of edges 1 and 3.
+// Sets one component's sums from m rows, and from the edges: all four unless `aligned`. With a
+// factor, adds that many times them.
+DG2D_INLINE void integrate_columns(int n, int m, bool aligned, const Element *e, const Lanes *rows,
+                                   const EdgeValues *edges, const Lanes *factor, Lanes *sums) {
+    const QuadTables *tables = e->tables;
+    const size_t nc = e->nc;
+    Lanes edge[MAX_EDGES][MAX_EDGE_NODES];
+    EACH (k, MAX_EDGES)
+        if (k % 2 == 0 || !aligned) project_edge(n, tables->to_sums.along, edges, k, edge[k]);
+    EACH (j, n)
+        if (!aligned) fold(&edge[3][j], &edge[1][j]);
+    LOOP (i, (n + 1) / 2) {
+        Lanes column[2][MAX_EDGE_NODES];
+        const bool middle = n % 2 && 2 * i + 1 == n;
+        EACH (side, 2) {
+            const int slot = side ? n - 1 - i : i;
+            EACH (j, n)
+                column[side][j] =
+                    aligned ? (Lanes){0} : tables->to_sums.ends[slot] * edge[side ? 1 : 3][j];
+            if (side && middle)
+                clear(n, column[side]);
+            else
+                integrate_column(n, m, tables, rows + slot, edge[0][slot], edge[2][slot],
+                                 column[side]);
+        }
+        EACH (j, n) fold(&column[0][j], &column[1][j]);
+        EACH (side, 2) {
+            Lanes *to = sums + (side ? n - 1 - i : i) * nc;
+            EACH (j, n)
+                if (factor) column[side][j] = to[j * n * nc] + *factor * column[side][j];
+            if (!side || !middle) store_strided(n, column[side], n * nc, to);
+        }
+    }
+}
+
 DG2D_INLINE void integrate_with(int n, int m, int per_edge, bool aligned, size_t varies,
                                 const Element *e, const Mapping *mapping, const Lanes *flux,
-                                const Lanes *edge_flux, Lanes *restrict sums) {
-    const QuadTables *tables = e->tables;
-    const double *test = tables->test, *slope = tables->slope, *ends = tables->to_sums.ends;
-    const Lanes *scale = mapping->scale;
+                                const Lanes *edge_flux, Lanes *sums) {
     const size_t nc = e->nc;
-    const Lanes *x = flux, *y = flux + nc * m * m;
-    for (size_t c = 0; c < nc; c++, edge_flux += 4 * (size_t)per_edge) {
-        Lanes sum[MAX_NODES], line[MAX_EDGE_NODES];
-        const Lanes *at = mapping->metric;
-        EACH (k, n * n) sum[k] = (Lanes){0};
-        LOOP (row, m) {
-            Lanes across[MAX_EDGE_NODES];
-            fetch_some(e->spec.fetcher);
-            OPAQUE(test);
-            OPAQUE(slope);
-            OPAQUE(ends);
-            EACH (i, n) line[i] = across[i] = (Lanes){0};
-            for (int q = 0; q < m; q++, x++, y++, at += 4 * varies) {
-                const Lanes xi = at[0] * *x + at[1] * *y, eta = at[2] * *x + at[3] * *y;
-                EACH (i, n) line[i] += slope[q * n + i] * xi, across[i] += test[q * n + i] * eta;
-            }
-            if (aligned) {
-                const int left = 4 * m - 1 - row, right = m + row;
-                const Lanes start = edge_flux[left] * scale[varies ? left : 3];
-                const Lanes end = edge_flux[right] * scale[varies ? right : 1];
-                EACH (i, n) line[i] += ends[i] * start, line[i] += ends[n + i] * end;
-            }
-            EACH (j, n)
-                EACH (i, n) sum[j * n + i] += test[row * n + j] * line[i];
-            EACH (j, n)
-                EACH (i, n) sum[j * n + i] += slope[row * n + j] * across[i];
-        }
-        EACH (edge, 4) {
-            if (aligned && edge % 2) continue;
-            project_edge(n, per_edge, &tables->to_sums, edge, edge_flux, 1, scale, varies, line);
-            lift_edge(n, &tables->to_sums, edge, line, sum);
-        }
-        store_strided(n * n, sum, nc, sums + c);
+    Lanes *rows = ((const QuadTables *)e->tables)->room;
+    for (size_t c = 0; c < nc; c++, flux += m * m, edge_flux += 4 * (size_t)per_edge) {
+        const EdgeValues edges = {edge_flux, mapping->scale, true, 1, varies, per_edge};
+        integrate_rows(n, m, aligned, e, mapping->metric, flux, flux + nc * m * m, &edges, rows);
+        integrate_columns(n, m, aligned, e, rows, &edges, NULL, sums + c);
     }
 }
 
@@ -106,24 +181,17 @@ DG2D_INLINE void integrate(int n, const Element *e, const Mapping *mapping, cons
     if (SPECIALISED(n) && m == n && e->per_edge == n && !mapping->varies)
         integrate_with(n, n, n, true, 0, e, mapping, flux, edge_flux, sums);
     else
-        integrate_with(n, m, e->per_edge, m == e->per_edge, mapping->varies, e, mapping, flux,
-                       edge_flux, sums);
+        integrate_with(n, m, e->per_edge, false, mapping->varies, e, mapping, flux, edge_flux,
+                       sums);
 }
 
 DG2D_INLINE void integrate_inflow(int n, const Element *e, const Lanes *inflow, Lanes factor,
                                   Lanes *sums) {
-    const EdgeLifting *lifting = &((const QuadTables *)e->tables)->to_sums;
-    const size_t nc = e->nc;
-    for (size_t c = 0; c < nc; c++) {
+    factor = -factor;
+    for (size_t c = 0; c < (size_t)e->nc; c++) {
+        const EdgeValues edges = {inflow + c, NULL, false, e->nc, 0, e->per_edge};
         fetch_some(e->spec.fetcher);
-        Lanes sum[MAX_NODES], line[MAX_EDGE_NODES];
-        load_strided(n * n, sums + c, nc, sum);
-        EACH (edge, 4) {
-            project_edge(n, e->per_edge, lifting, edge, inflow + c, nc, NULL, 0, line);
-            EACH (k, n) line[k] *= -factor;
-            lift_edge(n, lifting, edge, line, sum);
-        }
-        store_strided(n * n, sum, nc, sums + c);
+        integrate_columns(n, 0, false, e, e->spare + 2 * n, &edges, &factor, sums + c);
     }
 }
 
@@ -141,8 +209,9 @@ DG2D_INLINE void differentiate_along(int n, int d, const Element *e, const Lanes
     const size_t nc = e->nc;
     const int start_edge = d ? 0 : 3, end_edge = d ? 2 : 1;
     Lanes start[MAX_EDGE_NODES], end[MAX_EDGE_NODES];
-    project_edge(n, e->per_edge, &tables->to_nodes, start_edge, jump, nc, NULL, 0, start);
-    project_edge(n, e->per_edge, &tables->to_nodes, end_edge, jump, nc, NULL, 0, end);
+    const EdgeValues jumps = {jump, NULL, false, nc, 0, e->per_edge};
+    project_edge(n, tables->to_nodes.along, &jumps, start_edge, start), unfold(n, start);
+    project_edge(n, tables->to_nodes.along, &jumps, end_edge, end), unfold(n, end);
     const double own = e->spec.penalty * ends[0];
     LOOP (line, n) {
         Lanes v[MAX_EDGE_NODES], taken[MAX_EDGE_NODES];
@@ -172,7 +241,7 @@ static void to_physical(const Lanes *metric, size_t step, size_t nc, size_t poin
 
 DG2D_INLINE void differentiate(int n, const Element *e, const Mapping *mapping, const Lanes *nodal,
                                const Lanes *jump, Lanes *at_points, Lanes *at_edges) {
-    Lanes *lifted = ((const QuadTables *)e->tables)->gradient;
+    Lanes *lifted = ((const QuadTables *)e->tables)->room;
     const size_t nc = e->nc, step = 4 * mapping->varies;
     LOOP (d, 2) {
         for (size_t c = 0; c < nc; c++)

@@ -52,7 +52,8 @@ static void measure_distances(const Operator *op, int most, const Planner *p) {
 }
 
 static void add_task(Planner *p, TaskKind kind, int batch, int phase) {
-    p->schedule->task[p->schedule->tasks++] = (Task){batch, (int16_t)phase, kind, -1, -1};
+    p->schedule->task[p->schedule->tasks++] =
+        (Task){.batch = batch, .phase = (int16_t)phase, .kind = kind, .sum = -1, .partial = -1};
 }
 
 // Takes a batch to the end of a phase. The recursion is no deeper than the phases are many.
@@ -106,7 +107,8 @@ static int deal_slots(Operator *op, int phases, bool with_sum, Schedule *schedul
             *slot[k] = held[task->batch][k];
         }
         for (int k = 0; k < 2; k++)
-            if (life[k] && *slot[k] >= 0 && (task->phase + 1) % life[k] == 0) spare[spares++] = *slot[k];
+            if (life[k] && *slot[k] >= 0 && (task->phase + 1) % life[k] == 0)
+                spare[spares++] = *slot[k];
     }
     NEW(&op->pool, schedule->slot, schedule->slots * op->most_values + OVERRUN);
     return DG2D_OK;

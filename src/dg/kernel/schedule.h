@@ -26,7 +26,14 @@ typedef enum {
 typedef struct {
     int32_t batch;
     int16_t phase, kind;
-    int32_t sum, partial; // slots, or -1: for a running sum, and for what a first pass leaves
+    union {
+        struct {
+            int32_t sum, partial; // slots, or -1: for a running sum, and what a first pass leaves
+        };
+        struct {
+            uint32_t first, count; // the values to fetch, of a state or of the halves
+        };
+    };
 } Task;
 
 typedef struct {

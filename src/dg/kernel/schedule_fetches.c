@@ -9,6 +9,7 @@ enum { LEAD = 6 }; // tasks between a fetch and its use
 enum { USE_HALVES = 2, USE_GEOMETRY, USES };
 
 typedef struct {
+    const Operator *op;
     Task *task; // NULL only counts
     size_t tasks;
     int64_t now, span;                 // in arrays brought into the cache
@@ -25,8 +26,19 @@ static void need(Model *m, int64_t *used, Task fetch) {
     *used = m->now;
 }
 
-static void need_of_batch(Model *m, TaskKind kind, int batch, int phase, int use) {
-    need(m, &m->used[batch][use], (Task){batch, (int16_t)phase, kind, -1, -1});
+// The cells of a batch usually follow each other; else they are left to the processor.
+static void need_of_batch(Model *m, TaskKind kind, int index, int phase, int use) {
+    const Batch *batch = &m->op->batch[index];
+    const Element *e = batch->group->element;
+    const uint32_t *at = use == USE_HALVES ? batch->half_at : batch->at;
+    const uint32_t size = e->nc * (use == USE_HALVES ? e->edge_points : e->nodes);
+    const uint32_t count = at[LANES - 1] - at[0] + size;
+    need(m, &m->used[index][use],
+         (Task){.batch = index,
+                .phase = (int16_t)phase,
+                .kind = kind,
+                .first = at[0],
+                .count = count <= 2 * LANES * size ? count : size});
 }
 
 static void fetch_for(const Operator *op, const BatchGraph *graph, Task task, Model *m) {
@@ -56,7 +68,8 @@ static size_t cache_bytes(void) {
 
 int schedule_add_fetches(Operator *op, const BatchGraph *graph, Schedule *schedule) {
     SCRATCH(scratch);
-    Model m = {.span = (int64_t)(cache_bytes() * 3 / 4 / (sizeof(Lanes) * (op->most_values + 4)))};
+    Model m = {.op = op,
+               .span = (int64_t)(cache_bytes() * 3 / 4 / (sizeof(Lanes) * (op->most_values + 4)))};
     NEW(&scratch, m.used, op->batches);
     NEW(&scratch, m.slot_used, schedule->slots);
     for (int round = 0; round < 2; round++) {

@@ -40,12 +40,6 @@ static int arrange_runs(Element *e, Run *run) {
     return DG2D_OK;
 }
 
-// A row of a matrix, for values that are folded.
-static void fold_entries(double *first, double *second) {
-    const double a = *first, b = *second;
-    *first = (a + b) / 2, *second = (a - b) / 2;
-}
-
 static void fold_node_entries(const Element *e, double *row) {
     for (int j = 0; j <= e->order; j++)
         for (int i = j + 1; i + j <= e->order; i++)

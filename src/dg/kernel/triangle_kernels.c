@@ -10,11 +10,6 @@
 
 enum { MOST_NODES = MAX_EDGE_NODES * (MAX_EDGE_NODES + 1) / 2 };
 
-DG2D_INLINE void fold(Lanes *first, Lanes *second) {
-    const Lanes a = *first, b = *second;
-    *first = a + b, *second = a - b;
-}
-
 // Also unfolds.
 DG2D_INLINE void fold_nodes(int n, Lanes *v) {
     EACH_NODE (i, j)

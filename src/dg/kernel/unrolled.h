@@ -13,7 +13,7 @@
 
 // Whether the usual rules, on affine cells, get a copy of a kernel in which they are constants.
 // At higher orders there is so much arithmetic that it does not pay.
-#define SPECIALISED(n) ((n) <= 5)
+#define SPECIALISED(n) ((n) <= 6)
 
 // One set of Kernels for each order, from the including file's inline functions.
 #define KERNELS_OF_ORDER(p)                                                                        \
@@ -55,6 +55,12 @@ DG2D_INLINE void store_strided(int count, const Lanes *v, size_t stride, Lanes *
         OPAQUE(to);
         *to = v[k], to += stride;
     }
+}
+
+// Two mirror images become their sum and their difference; an even and an odd part become images.
+DG2D_INLINE void fold(Lanes *first, Lanes *second) {
+    const Lanes a = *first, b = *second;
+    *first = a + b, *second = a - b;
 }
 
 DG2D_INLINE Lanes dot(int n, const double *a, const Lanes *x) {
