@@ -102,7 +102,7 @@ static void conclude(Sweep *sweep, Batch *batch, int index, Lanes *sums) {
     if (sweep->result == GIVE_STAGE) {
         for (int k = 0; mass && k < size; k++) values[k] *= 1 / mass[k % op->nc];
         squares = combine(batch, stage, sweep->sum, values, size);
-        if (op->problem->shocks) squares += limit_batch(op, batch, stage->t, values);
+        if (stage->limited) squares += limit_batch(op, batch, stage->t, values);
     }
     fetch_some(op->fetcher);
     lanes_scatter(values, batch->at, size, stage->out);

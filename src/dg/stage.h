@@ -15,6 +15,7 @@ typedef struct {
     const double *base;
     double keep, of_base, of_in, of_rate;
     bool adds_sum;
+    bool limited; // with shocks = on: `out` is kept positive
 } Stage;
 
 // The first place where a stage gave a value that is not finite.

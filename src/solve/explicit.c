@@ -16,7 +16,8 @@ enum { RETRIES = 20, VISCOUS_RETRIES = 2 };
 // looks now and again: a wave needs more steps than the first of these to cross a cell.
 enum { FIRST_STEPS = 20, STEPS_PER_QUIET_LOOK = 3, STEPS_PER_LOOK_IF_OFF = 20 };
 
-// The stepper's note of the step at which it next looks, with shocks = on.
+// The stepper's note of the step at which it next looks; 0 unless shocks = on and the flow is
+// quiet.
 enum { NOTE_LOOK = STEP_SIZE_NOTES };
 
 typedef struct {
@@ -95,6 +96,10 @@ static Breakdown run_stages(Stepper *stepper, double end, double **result) {
     stepper->dt = end - solution->time;
     *result =
         runge_kutta_stages(self->scheme, solution->time, stepper->dt, solution->u, other, stage);
+    // In quiet flow only the step's result is limited. Should that be too little, the step fails.
+    const bool quiet = stepper->note[NOTE_LOOK] > 0;
+    for (int k = quiet ? self->scheme->stages - 1 : 0; k < self->scheme->stages; k++)
+        stage[k].limited = solution->problem->shocks;
     stepper->rhs_evaluations += self->scheme->stages;
     return operator_run_stages(stepper->op, stage);
 }

@@ -13,7 +13,7 @@ void shocks_show(const Operator *op, Solution *solution);
 bool shocks_follow(Operator *op, double *u, double t);
 
 // Not collective. Draws each cell of u towards its mean as far as its positive variables need, and
-// returns false if a mean is not positive. Every Runge-Kutta stage does this to its result, and
+// returns false if a mean is not positive. A limited Runge-Kutta stage does this to its result, and
 // breaks down in such a cell. Does nothing with shocks = off.
 bool shocks_limit(Operator *op, double *u, double t);
 
