@@ -118,8 +118,7 @@ static Lanes least_anywhere(const Operator *op, const Batch *batch, double t, co
     at.u = (double *)op->shocks->state;
     e->kernels->interpolate(e, values, op->shocks->state);
     least = lanes_min(least, least_at(op, &at, variable));
-    at.n = e->edge_points * LANES;
-    at.coef = (double *)batch->edge_coef, at.x = (double *)batch->edge_x;
+    at = trace_arguments(op, batch, t, op->shocks->state);
     e->kernels->trace(e, values, NULL, op->shocks->state, NULL);
     return lanes_min(least, least_at(op, &at, variable));
 }

@@ -46,6 +46,9 @@ static inline const ShockGroup *shock_group(const Operator *op, const Batch *bat
 // The arguments of callbacks for a state [component][node].
 dg2d_points node_arguments(const Operator *op, const Batch *batch, double t, const Lanes *state);
 
+// The same for one at the edge points. Unlike edge_arguments, it leaves the work arrays alone.
+dg2d_points trace_arguments(const Operator *op, const Batch *batch, double t, const Lanes *state);
+
 int sensor_create(Operator *op);
 int limiter_create(Operator *op);
 

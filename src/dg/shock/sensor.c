@@ -139,9 +139,9 @@ static Lanes mean_square_jump(const Operator *op, Batch *batch, const double *u,
     const int n = batch->group->element->edge_points;
     fields_update(op, batch, t);
     both_sides(op, batch, u);
-    dg2d_points at = edge_arguments(op, batch, t);
+    dg2d_points at = trace_arguments(op, batch, t, work->edge_u);
     const Lanes *own = watched_at(op, &at, work->edge_flux);
-    at.u = at.u_out, at.coef = at.coef_out;
+    at.u = (double *)work->edge_out, at.coef = (double *)batch->out_coef;
     const Lanes *outer = watched_at(op, &at, work->jump);
     Lanes sum = {0};
     for (int q = 0; q < n; q++) sum += (own[q] - outer[q]) * (own[q] - outer[q]);

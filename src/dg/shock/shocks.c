@@ -73,6 +73,15 @@ dg2d_points node_arguments(const Operator *op, const Batch *batch, double t, con
                          .u = (const double *)state};
 }
 
+dg2d_points trace_arguments(const Operator *op, const Batch *batch, double t, const Lanes *state) {
+    return (dg2d_points){.n = batch->group->element->edge_points * LANES,
+                         .t = t,
+                         .arg = op->problem->arg,
+                         .coef = (double *)batch->edge_coef,
+                         .x = (double *)batch->edge_x,
+                         .u = (const double *)state};
+}
+
 void shocks_show(const Operator *op, Solution *solution) {
     if (!op->problem->shocks) return;
     solution->sensor = op->shocks->sensor, solution->viscosity = op->shocks->viscosity;
