@@ -124,13 +124,15 @@ def main() -> None:
         sys.exit(f"not found: {', '.join(missing)}; Debian has freefem++, libfreefem++ and gmsh")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        dg2d = partial(run_dg2d, args.program.resolve(), folder)
         choices = [
-            fastest("dg2d", partial(run_dg2d, args.program.resolve(), folder), [5, 4, 3, 6], CURVED),
+            fastest("dg2d", dg2d, [5, 4, 3, 6], CURVED),
             fastest("FreeFEM", partial(run_freefem, args.freefem, folder), [2, 3, 4], STRAIGHT)]
         rounds = [[choice.run() for choice in choices] for _ in range(args.repeats)]
     print("\n| Choice | Error of Cd | Wall time, s | Processor time, s |\n|---|---|---|---|")
     for choice, runs in zip(choices, zip(*rounds)):
-        wall, cpu = (statistics.median(getattr(run, key) for run in runs) for key in ("wall", "cpu"))
+        wall = statistics.median(run.wall for run in runs)
+        cpu = statistics.median(run.cpu for run in runs)
         print(f"| {choice.label} | {runs[0].cd - REFERENCE:+.1e} | {wall:.2f} | {cpu:.2f} |")
     ratio = statistics.median(theirs.wall / ours.wall for ours, theirs in rounds)
     print(f"\nFreeFEM takes {ratio:.2f} times as long as dg2d (median of {args.repeats} turns).")

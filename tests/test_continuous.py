@@ -187,6 +187,21 @@ slope = (2*y - 1)*w
     assert math.log2(coarse / fine) > 5.8
 
 
+def test_a_steeply_graded_plate_is_a_beam(dg2d):
+    # With Poisson's ratio 0 a cantilever bends as a beam does, by 1/8 at its tip.
+    config = SQUARE + PLATE + """
+[boundary left]
+type = clamped
+[boundary *]
+type = free
+[probe tip]
+at = 1, 0.5
+"""
+    summary = dg2d.run(config, "equations.poisson=0", "mesh.geometry-order=1", "mesh.cells=6,6",
+                       "mesh.map-x=0.5 + 4*(x - 0.5)^3", "mesh.map-y=0.5 + 4*(y - 0.5)^3")
+    assert summary["probes"]["tip"]["u"] == pytest.approx(1 / 8, rel=1e-7)
+
+
 def test_stream_function_agrees_with_stokes_flow(dg2d):
     stream = dg2d.run(CONFIGS / "stream-function.ini")["probes"]["middle"]["dudy"]
     flow = dg2d.run(CONFIGS / "cavity.ini", "equations.name=stokes", "mesh.cells=7,7",

@@ -86,12 +86,20 @@ uy = swirl_y
 """
 
 
-@pytest.mark.parametrize("settings", [("discretization.order=1",),
-                                      ("discretization.order=2", "mesh.element=quad")])
-def test_no_locking(dg2d, settings):
+@pytest.mark.parametrize("order, element, rate", [(1, "triangle", 2), (2, "triangle", 3),
+                                                  (2, "quad", 2)])
+def test_no_locking(dg2d, order, element, rate):
+    settings = f"discretization.order={order}", f"mesh.element={element}"
     coarse, fine = (dg2d.run(SWIRL, *settings, "constants.nu=0.4999", f"mesh.cells={n},{n}")
                     ["errors"]["ux"]["l2"] for n in (8, 16))
-    assert coarse / fine > 0.85 * 2 ** (1 + int(settings[0][-1]))
+    assert coarse / fine > 0.85 * 2 ** rate
+
+
+def test_elements_that_lock_get_a_warning(dg2d):
+    for element, warns in ("quad", True), ("triangle", False):
+        done = dg2d.call(*dg2d.words(SWIRL, "constants.nu=0.4999", "discretization.order=1",
+                                     f"mesh.element={element}", "output.picture=off"))
+        assert done.returncode == 0 and ("too stiff" in done.stderr) == warns
 
 
 def test_iterations_do_not_grow_with_the_mesh(dg2d):

@@ -91,8 +91,9 @@ enum {
     DG2D_CONTINUOUS = 4, // the system is elliptic enough for continuous spaces
     DG2D_GAS = 8,        // [freestream] applies: variables rho, u, v, p; keys gamma, gas-constant
     DG2D_DIRECT = 16,    // multigrid does not suit the system: factorise it
-    DG2D_BENDING = 32    // a plate, of nc = 1: the first two fields are its rigidity and Poisson's
+    DG2D_BENDING = 32,   // a plate, of nc = 1: the first two fields are its rigidity and Poisson's
                          // ratio, and a boundary key `slope` prescribes du/dn
+    DG2D_LOCKS = 64      // a nearly incompressible solid, for which some elements are too stiff
 };
 
 typedef struct dg2d_app {

@@ -73,7 +73,7 @@ static void probe_state(Edge *e, double t) {
 static int demand(const Edge *e, int site, const double *datum, const double *held, double value) {
     const Family *f = e->family;
     const int k = f->components, m = site_values(f, e->cell, site);
-    double row[m], length = 0;
+    double row[DERIVATIVES * MAX_COMPONENTS], length = 0;
     for (int j = 0; j < m; j++) row[j] = datum[j / k] * held[j % k];
     for (int a = 0; a < k; a++) length += fabs(held[a]);
     if (length < 1e-12) return DG2D_OK;

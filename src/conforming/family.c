@@ -30,6 +30,7 @@ int family_create(Pool *pool, const Problem *problem, const Space *space, const 
         TRY(sample_edges(pool, f, shape));
         f->sites = PetscMax(f->sites, f->basis[shape].sites);
     }
+    NEW(pool, f->first, (size_t)space->part->cells * f->sites);
     f->hold = pool_allocate(pool, (size_t)space->part->cells * f->sites, sizeof(Hold *));
     return f->hold ? DG2D_OK : DG2D_FAILED;
 }

@@ -25,6 +25,7 @@ typedef struct {
     Sampler *edges[SHAPES]; // at the basis's nodes on each edge
     int sites;              // the most of any cell
     Hold **hold;            // [cell][site]; NULL where all is free
+    PetscInt *first;        // [cell][site]: the number of its first free value
 } Family;
 
 // Not collective. Takes the app's multipliers, or its other components.

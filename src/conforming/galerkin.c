@@ -69,8 +69,8 @@ static void add_column(const Subspace *s, const CellJacobian *jacobian, const do
                   along = (k - jacobian->own) % (order + 1);
         if (jacobian->node[k] < 0 || edge_node(cell->shape, order, edge, along) != term->row / nc)
             continue;
-        const int transform = cell->link[edge].transform;
-        const double angle = transform < 0 ? 0 : part->transform[transform].angle;
+        const Link *link = &cell->link[edge];
+        const double angle = link->transform < 0 ? 0 : part->transform[link->transform].angle;
         int partner = 0; // from this component to the other of its vector
         if (angle != 0 && names_find(app->vectors, app->conserved[c]) >= 0) partner = 1;
         if (angle != 0 && c && names_find(app->vectors, app->conserved[c - 1]) >= 0) partner = -1;

@@ -19,14 +19,13 @@ static bool owns(const Family *f, int cell, int site) {
     return place < 0 || f->sharing->joint[cell][place].owned;
 }
 
-// first[cell][site] becomes the number of the site's first free value.
-static int number_family(const Family *f, PetscInt *next, PetscInt *first) {
+static int number_family(const Family *f, PetscInt *next) {
     const Sharing *s = f->sharing;
     for (int cell = 0; cell < s->part->cells; cell++)
         for (int site = family_basis(f, cell)->sites - 1; site >= 0; site--) {
             const int place = site_place(family_basis(f, cell), site);
             if (!owns(f, cell, site)) continue;
-            first[(size_t)cell * f->sites + site] = *next;
+            f->first[(size_t)cell * f->sites + site] = *next;
             *next += free_values(f, cell, site);
             if (place >= 0) s->value[cell][place] = *next;
         }
@@ -38,7 +37,7 @@ static int number_family(const Family *f, PetscInt *next, PetscInt *first) {
             if (owns(f, cell, site)) continue;
             double *end = &s->value[cell][site_place(basis, site)];
             *end -= free_values(f, cell, site);
-            first[(size_t)cell * f->sites + site] = (PetscInt)*end;
+            f->first[(size_t)cell * f->sites + site] = (PetscInt)*end;
         }
     }
     return DG2D_OK;
@@ -89,7 +88,7 @@ static int add_site(Pool *pool, Subspace *s, const Family *f, int cell, int site
     return DG2D_OK;
 }
 
-static int fill_maps(Pool *pool, Subspace *s, PetscInt *const *first) {
+static int fill_maps(Pool *pool, Subspace *s) {
     const Part *part = s->space->part;
     for (int cell = 0; cell < part->cells; cell++) {
         int column = 0;
@@ -97,7 +96,7 @@ static int fill_maps(Pool *pool, Subspace *s, PetscInt *const *first) {
             const Family *f = &s->family[k];
             TRY(basis_place(family_basis(f, cell), part, cell));
             for (int site = 0; site < family_basis(f, cell)->sites; site++)
-                TRY(add_site(pool, s, f, cell, site, first[k][(size_t)cell * f->sites + site],
+                TRY(add_site(pool, s, f, cell, site, f->first[(size_t)cell * f->sites + site],
                              &column));
         }
         s->first_column[cell + 1] = s->first_column[cell] + column;
@@ -107,12 +106,10 @@ static int fill_maps(Pool *pool, Subspace *s, PetscInt *const *first) {
     return DG2D_OK;
 }
 
-static int allocate(Pool *pool, Pool *scratch, Subspace *s, PetscInt **first) {
+static int allocate(Pool *pool, Subspace *s) {
     const int cells = s->space->part->cells;
-    for (int k = 0; k < s->families; k++) {
+    for (int k = 0; k < s->families; k++)
         TRY(family_create(pool, s->problem, s->space, &s->sharing, k > 0, &s->family[k]));
-        NEW(scratch, first[k], (size_t)cells * s->family[k].sites);
-    }
     NEW(pool, s->prolong.first, cells + 1);
     NEW(pool, s->recover.first, cells + 1);
     NEW(pool, s->first_column, cells + 1);
@@ -133,13 +130,12 @@ static int create_vectors(Subspace *s) {
 }
 
 int subspace_create(Pool *pool, const Problem *problem, const Space *space, Subspace *s) {
-    SCRATCH(scratch);
     MPI_Comm comm = space->part->comm;
-    PetscInt *first[2] = {0}, next;
+    PetscInt next;
     const int families = app_has_multiplier(&problem->app) ? 2 : 1;
     *s = (Subspace){.problem = problem, .space = space, .families = families, .lift_time = NAN};
     TRY(sharing_create(pool, space->part, &s->sharing));
-    TRY_ALL(comm, allocate(pool, &scratch, s, first));
+    TRY_ALL(comm, allocate(pool, s));
     for (const Family *f = s->family; f < s->family + families; f++) {
         TRY(holds_create(pool, f));
         for (int cell = 0; cell < space->part->cells; cell++)
@@ -148,8 +144,8 @@ int subspace_create(Pool *pool, const Problem *problem, const Space *space, Subs
     }
     MPI_Scan(&s->owned, &next, 1, MPIU_INT, MPI_SUM, comm);
     next -= s->owned;
-    for (int k = 0; k < families; k++) TRY(number_family(&s->family[k], &next, first[k]));
-    TRY_ALL(comm, fill_maps(pool, s, first));
+    for (int k = 0; k < families; k++) TRY(number_family(&s->family[k], &next));
+    TRY_ALL(comm, fill_maps(pool, s));
     return create_vectors(s);
 }
 

@@ -7,7 +7,7 @@ enum { STRAIN, STRESS };
 enum { DISPLACEMENT, TRACTION, SYMMETRY };
 
 // Above this ratio continuous linear functions lock, and so make a poor coarse space.
-static const double NEARLY_INCOMPRESSIBLE = 0.45;
+static const double NEARLY_INCOMPRESSIBLE = 0.45, LOCKING = 0.49;
 
 typedef struct {
     double xx, yy, xy, zz;
@@ -78,6 +78,7 @@ static const char *configure(dg2d_app *app, double *arg, const double *coef) {
     if (arg[PLANE] == STRESS) return NULL;
     if (nu == 0.5) return "poisson must stay below 0.5 in plane strain; 0.4999 is fine";
     if (!(nu <= NEARLY_INCOMPRESSIBLE)) app->flags |= DG2D_DIRECT;
+    if (nu >= LOCKING) app->flags |= DG2D_LOCKS;
     return NULL;
 }
 

@@ -59,16 +59,16 @@ static int refuse(const System *s, const Mode *mode, double t, double share) {
     const char *name = app->conserved[mode->component];
     if (app_is_multiplier(app, mode->component))
         return BAD_INPUT("the boundary velocities do not balance at t = %g: the net flow through "
-                         "the boundary is %.2g%% of the gross, and no boundary is open. Balance "
+                         "the boundary is %.3g%% of the gross, and no boundary is open. Balance "
                          "them, or give one the type outflow or pressure",
                          t, 100 * share);
     if (app->flags & DG2D_BENDING || names_find(app->vectors, name) >= 0)
         return BAD_INPUT("the problem is singular, and its loads do not balance: no boundary holds "
-                         "it against a rigid motion, and the net force or moment is %.2g%% of the "
+                         "it against a rigid motion, and the net force or moment is %.3g%% of the "
                          "gross. Balance the loads, or hold it on a boundary",
                          100 * share);
     return BAD_INPUT("the problem is singular, and its data do not balance: no boundary fixes the "
-                     "level of %s, and the source and the boundary fluxes add up to %.2g%% of "
+                     "level of %s, and the source and the boundary fluxes add up to %.3g%% of "
                      "their gross, not to zero. Balance them, or prescribe %s on a boundary",
                      name, 100 * share, name);
 }

@@ -66,7 +66,7 @@ static int apply(const Search *search, int candidate, double *z, double *image) 
 // A plate's small cells are stiffer than its large ones, and their rounding would hide the rest.
 static void even_out(const System *s, const double *image, double *even) {
     for (int cell = 0; cell < system_cells(s); cell++) {
-        const double factor = s->restriction->bending ? pow(s->weight[cell], -2) : 1;
+        const double factor = s->restriction->bending ? pow(s->weight[cell], 2) : 1;
         for (size_t k = cell_offset(s->space, cell); k < cell_offset(s->space, cell + 1); k++)
             even[k] = factor * image[k];
     }

@@ -1,6 +1,7 @@
 #include "solve/restricted/restriction.h"
 
 #include "base/collective.h"
+#include "base/log.h"
 #include "base/runtime.h"
 
 static int allocate(System *s) {
@@ -9,11 +10,24 @@ static int allocate(System *s) {
     s->restriction = self;
     if (system_is_continuous(s)) NEW(&s->pool, self->subspace, 1);
     if (!(s->problem->app.flags & DG2D_BENDING)) return DG2D_OK;
+    // In the L2 norm, the rounding of a plate's smallest cells would hide all else. These weights
+    // go with the cell's size instead, as in the energy norm.
+    for (int cell = 0; cell < system_cells(s); cell++)
+        s->weight[cell] = 1 / (s->weight[cell] * s->space->part->area);
     NEW(&s->pool, self->bending, 1);
     return bending_create(&s->pool, s->problem, s->space, self->bending);
 }
 
+static void warn_of_locking(const System *s) {
+    const bool is_stiff = system_is_continuous(s) || s->space->part->global_cells[DG2D_QUAD];
+    if (s->problem->app.flags & DG2D_LOCKS && s->problem->order == 1 && is_stiff)
+        log_warning(
+            "at order 1, quads and continuous elements lock in a nearly incompressible solid, "
+            "which comes out far too stiff: raise the order, or use space = dg on triangles");
+}
+
 int restriction_create(System *s) {
+    warn_of_locking(s);
     Solution *solution = &s->stepper->solution;
     TRY_ALL(s->comm, allocate(s));
     Restriction *self = s->restriction;
@@ -65,10 +79,14 @@ static void scale_constraints(const System *s, double *r, size_t count) {
         for (size_t k = c; k < count && s->mass[c] == 0; k += nc) r[k] *= s->unit[c];
 }
 
-static void scale_cells(const System *s, const double *factor, double *r) {
-    for (int cell = 0; cell < system_cells(s); cell++)
+// Stands in for the inverse mass matrix: the L2 norm of the result is about the 2-norm of W r.
+static void to_function(const System *s, double *r) {
+    for (int cell = 0; cell < system_cells(s); cell++) {
+        const double factor =
+            s->restriction->bending ? 1 / s->space->part->area : s->weight[cell] * s->weight[cell];
         for (size_t k = cell_offset(s->space, cell); k < cell_offset(s->space, cell + 1); k++)
-            r[k] *= factor[cell];
+            r[k] *= factor;
+    }
 }
 
 void restriction_evaluate(System *s, double *u, double t, bool weak, double *r) {
@@ -76,8 +94,7 @@ void restriction_evaluate(System *s, double *u, double t, bool weak, double *r) 
     if (weak || self->subspace) {
         restriction_moments(s, u, t, r);
         modes_balance(&self->modes, r);
-        // The square of the weight stands in for the inverse mass matrix.
-        for (int k = 0; k < 2 && !weak; k++) scale_cells(s, s->weight, r);
+        if (!weak) to_function(s, r);
     } else {
         operator_apply(s->op, u, t, r);
         modes_remove(&self->modes, r);
@@ -86,7 +103,9 @@ void restriction_evaluate(System *s, double *u, double t, bool weak, double *r) 
 }
 
 void restriction_inertia(const System *s, const double *shift, double *r) {
-    if (shift) scale_cells(s, shift, r);
+    for (int cell = 0; cell < system_cells(s) && shift; cell++)
+        for (size_t k = cell_offset(s->space, cell); k < cell_offset(s->space, cell + 1); k++)
+            r[k] *= shift[cell];
     filter(s, r);
 }
 
