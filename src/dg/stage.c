@@ -190,14 +190,13 @@ void operator_apply_weak(Operator *op, double *u, double t, double *r) {
     op->evaluations++;
 }
 
-int operator_plan_stages(Operator *op, int stages, bool with_sum) {
-    op->stage_count = stages;
-    return schedule_create(op, stages, with_sum, &op->stages);
+int operator_plan_stages(Operator *op, StagePlan plan) {
+    return schedule_create(op, plan, &op->stages);
 }
 
 Breakdown operator_run_stages(Operator *op, const Stage *stage) {
     Sweep sweep = {.op = op, .stage = stage, .result = GIVE_STAGE, .breakdown.stage = -1};
     run(&sweep, &op->stages);
-    op->evaluations += op->stage_count;
+    op->evaluations += op->stages.plan.stages;
     return sweep.breakdown;
 }

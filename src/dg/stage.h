@@ -7,8 +7,8 @@
 //
 //     sum = keep sum + r,    out = of_base base + of_in in + of_rate (sum if adds_sum, else r).
 //
-// All arrays have the operator's state size. A stage's `out` is the next one's `in`, and is
-// neither its own `in` nor any stage's `base`.
+// All arrays have the operator's state size. A stage's `out` is the next one's `in`, and is no
+// stage's `base`. It is its own `in` only if the stages were planned in place.
 typedef struct {
     double t;
     double *in, *out;
@@ -26,8 +26,14 @@ typedef struct {
     int component;
 } Breakdown;
 
+// Only an app with viscous terms can go in place: its second pass comes after all reading.
+typedef struct {
+    int stages;
+    bool with_sum, in_place;
+} StagePlan;
+
 // Not collective. Once, before operator_run_stages.
-int operator_plan_stages(Operator *op, int stages, bool with_sum);
+int operator_plan_stages(Operator *op, StagePlan plan);
 
 // Collective, but waits for neighbours alone.
 Breakdown operator_run_stages(Operator *op, const Stage *stage);

@@ -23,6 +23,7 @@ enum { NOTE_LOOK = STEP_SIZE_NOTES };
 typedef struct {
     const RungeKutta *scheme;
     double *other[2]; // between stages; the second only if the step's first state is kept
+    bool in_place;    // the stages need neither
     StepSize size;
     BlowUp blow_up;
     bool shocked;   // there is artificial viscosity
@@ -92,7 +93,8 @@ static Breakdown run_stages(Stepper *stepper, double end, double **result) {
     const Explicit *self = stepper->method;
     const Solution *solution = &stepper->solution;
     Stage stage[MAX_STAGES];
-    double *const other[2] = {self->other[0], self->other[1] ? self->other[1] : solution->u};
+    double *const other[2] = {self->in_place ? solution->u : self->other[0],
+                              self->other[1] ? self->other[1] : solution->u};
     stepper->dt = end - solution->time;
     *result =
         runge_kutta_stages(self->scheme, solution->time, stepper->dt, solution->u, other, stage);
@@ -166,7 +168,9 @@ static int allocate(Stepper *stepper) {
     for (int k = 0; k <= keeps_first_state(stepper->solution.problem, stepper->settings.scheme);
          k++)
         NEW(&stepper->pool, self->other[k], operator_state_size(stepper->op));
-    return operator_plan_stages(stepper->op, scheme->stages, scheme->uses_sum);
+    self->in_place = stepper->solution.problem->app.fvisv && !self->other[1];
+    return operator_plan_stages(stepper->op,
+                                (StagePlan){scheme->stages, scheme->uses_sum, self->in_place});
 }
 
 int explicit_create(Stepper *stepper) {

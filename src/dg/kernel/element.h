@@ -28,6 +28,12 @@ typedef struct {
     size_t varies;
 } Mapping;
 
+// A batch's fluxes, as the callbacks leave them.
+typedef struct {
+    const Lanes *cell, *edge;
+    ptrdiff_t viscous; // if not 0, a second flux to be added to the cell's lies this far from it
+} Fluxes;
+
 // The hot loops, compiled for each shape and order so that a cell's nodes stay in registers.
 typedef struct {
     void (*interpolate)(const Element *e, const Lanes *nodal, Lanes *at_points);
@@ -35,8 +41,7 @@ typedef struct {
     void (*trace)(const Element *e, const Lanes *nodal, const Lanes *outer, Lanes *at_edges,
                   Lanes *outer_at_edges);
     // The weak divergence, over the reference mass matrix.
-    void (*integrate)(const Element *e, const Mapping *mapping, const Lanes *flux,
-                      const Lanes *edge_flux, Lanes *sums);
+    void (*integrate)(const Element *e, const Mapping *mapping, const Fluxes *fluxes, Lanes *sums);
     // Adds what comes in through the edges, inflow[edge point][component], times a factor.
     void (*integrate_inflow)(const Element *e, const Lanes *inflow, const Lanes *factor,
                              Lanes *sums);

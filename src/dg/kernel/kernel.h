@@ -117,7 +117,6 @@ struct Operator {
     Seam seam;
     Halo halo[2]; // before each pass
     Schedule once, stages;
-    int stage_count;
     size_t most_values; // in a cell
     Fetcher *fetcher;
 };
@@ -188,7 +187,8 @@ Lanes *batch_finish(const Batch *batch, Lanes *sums, bool moments);
 void turn_vectors(const Operator *op, const Batch *batch, int direction, Lanes *values, int along,
                   int across);
 
-// The viscous terms: edges first. They add to work.edge_flux and work.point_flux.
+// The viscous terms: edges first. They add to work.edge_flux, and set work.point_viscous; an
+// artificial viscosity adds to work.point_flux.
 void viscous_edge_terms(const Operator *op, const Batch *batch, dg2d_points *at);
 void viscous_cell_terms(const Operator *op, const Batch *batch, dg2d_points *at);
 

@@ -83,8 +83,8 @@ DG2D_INLINE void project_edge(int n, const double *along, const EdgeValues *v, i
 // Along xi: for each row of points, its two folded lines, of the xi flux and of the eta flux.
 // If `aligned`, each row ends in points of edges 1 and 3.
 DG2D_INLINE void integrate_rows(int n, int m, bool aligned, const Element *e, const Lanes *at,
-                                const Lanes *x, const Lanes *y, const EdgeValues *edges,
-                                Lanes *rows) {
+                                const Lanes *x, const Lanes *y, ptrdiff_t viscous,
+                                const EdgeValues *edges, Lanes *rows) {
     const QuadTables *tables = e->tables;
     const size_t step = 4 * edges->varies;
     LOOP (row, m) {
@@ -93,16 +93,15 @@ DG2D_INLINE void integrate_rows(int n, int m, bool aligned, const Element *e, co
         fetch_some(e->spec.fetcher);
         clear(2 * n, line);
         for (int q = 0, image = m - 1; q < image; q++, image--, test += n, slope += n) {
-            const Lanes *a = at + step * q, *b = at + step * image;
-            add_images(n, ODD, slope, a[0] * x[q] + a[1] * y[q], b[0] * x[image] + b[1] * y[image],
-                       line);
-            add_images(n, EVEN, test, a[2] * x[q] + a[3] * y[q], b[2] * x[image] + b[3] * y[image],
-                       across);
+            const Contravariant a = contravariant(at + step * q, x + q, y + q, viscous);
+            const Contravariant b = contravariant(at + step * image, x + image, y + image, viscous);
+            add_images(n, ODD, slope, a.xi, b.xi, line);
+            add_images(n, EVEN, test, a.eta, b.eta, across);
         }
         if (m % 2) {
-            const Lanes *a = at + step * (m / 2);
-            add_middle(n, ODD, slope, a[0] * x[m / 2] + a[1] * y[m / 2], line);
-            add_middle(n, EVEN, test, a[2] * x[m / 2] + a[3] * y[m / 2], across);
+            const Contravariant a =
+                contravariant(at + step * (m / 2), x + m / 2, y + m / 2, viscous);
+            add_middle(n, ODD, slope, a.xi, line), add_middle(n, EVEN, test, a.eta, across);
         }
         if (aligned)
             add_images(n, EVEN, tables->to_sums.ends, edge_value(edges, 3, row),
@@ -164,25 +163,26 @@ DG2D_INLINE void integrate_columns(int n, int m, bool aligned, const Element *e,
 }
 
 DG2D_INLINE void integrate_with(int n, int m, int per_edge, bool aligned, size_t varies,
-                                const Element *e, const Mapping *mapping, const Lanes *flux,
-                                const Lanes *edge_flux, Lanes *sums) {
+                                const Element *e, const Mapping *mapping, const Fluxes *fluxes,
+                                Lanes *sums) {
     const size_t nc = e->nc;
     Lanes *rows = ((const QuadTables *)e->tables)->room;
+    const Lanes *flux = fluxes->cell, *edge_flux = fluxes->edge;
     for (size_t c = 0; c < nc; c++, flux += m * m, edge_flux += 4 * (size_t)per_edge) {
         const EdgeValues edges = {edge_flux, mapping->scale, true, 1, varies, per_edge};
-        integrate_rows(n, m, aligned, e, mapping->metric, flux, flux + nc * m * m, &edges, rows);
+        integrate_rows(n, m, aligned, e, mapping->metric, flux, flux + nc * m * m, fluxes->viscous,
+                       &edges, rows);
         integrate_columns(n, m, aligned, e, rows, &edges, NULL, sums + c);
     }
 }
 
-DG2D_INLINE void integrate(int n, const Element *e, const Mapping *mapping, const Lanes *flux,
-                           const Lanes *edge_flux, Lanes *sums) {
+DG2D_INLINE void integrate(int n, const Element *e, const Mapping *mapping, const Fluxes *fluxes,
+                           Lanes *sums) {
     const int m = ((const QuadTables *)e->tables)->side;
     if (SPECIALISED(n) && m == n && e->per_edge == n && !mapping->varies)
-        integrate_with(n, n, n, true, 0, e, mapping, flux, edge_flux, sums);
+        integrate_with(n, n, n, true, 0, e, mapping, fluxes, sums);
     else
-        integrate_with(n, m, e->per_edge, false, mapping->varies, e, mapping, flux, edge_flux,
-                       sums);
+        integrate_with(n, m, e->per_edge, false, mapping->varies, e, mapping, fluxes, sums);
 }
 
 DG2D_INLINE void integrate_inflow(int n, const Element *e, const Lanes *inflow, Lanes factor,

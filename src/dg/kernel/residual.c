@@ -76,8 +76,8 @@ static void edge_terms(const Operator *op, const Batch *batch, double t, const L
 static void source_terms(const Operator *op, const Batch *batch, const dg2d_points *at) {
     const Group *group = batch->group;
     const size_t nc = op->nc, n = group->element->points;
-    const Lanes *own = op->problem->app.src ? group->work.point_viscous : NULL;
-    if (own) op->problem->app.src(at, (double *)group->work.point_viscous);
+    const Lanes *own = op->problem->app.src ? group->work.jump : NULL;
+    if (own) op->problem->app.src(at, (double *)group->work.jump);
     for (size_t q = 0; q < n; q++)
         for (size_t c = 0; c < nc; c++) {
             Lanes sum = own ? own[c * n + q] : (Lanes){0};
@@ -108,7 +108,9 @@ void batch_residual(const Operator *op, Batch *batch, double t, const Lanes *out
     const Mapping mapping = {batch->geometry + layout->metric, batch->geometry + layout->scale,
                              !is_affine(batch->group)};
     fetch_some(op->fetcher);
-    e->kernels->integrate(e, &mapping, work->point_flux, work->edge_flux, sums);
+    const Fluxes fluxes = {work->point_flux, work->edge_flux,
+                           app->fvisv ? work->point_viscous - work->point_flux : 0};
+    e->kernels->integrate(e, &mapping, &fluxes, sums);
     if (has_source) map_apply(&e->integrate_source, work->source, sums, e->spare);
 }
 

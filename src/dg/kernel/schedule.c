@@ -1,7 +1,7 @@
 #include "dg/kernel/kernel.h"
 
 // Each phase of a sweep trails the one before by a layer of batches, which must stay in cache.
-enum { MOST_PHASES_PER_SWEEP = 5, TASKS_PER_PROGRESS = 32 };
+enum { MOST_PHASES_PER_SWEEP = 6, TASKS_PER_PROGRESS = 32 };
 
 typedef struct {
     Schedule *schedule;
@@ -114,14 +114,14 @@ static int deal_slots(Operator *op, int phases, bool with_sum, Schedule *schedul
     return DG2D_OK;
 }
 
-int schedule_create(Operator *op, int stages, bool with_sum, Schedule *schedule) {
+int schedule_create(Operator *op, StagePlan plan, Schedule *schedule) {
     SCRATCH(scratch);
-    const int phases = stages * op->passes;
+    const int phases = plan.stages * op->passes;
     // With shocks = on alone, few batches have a second pass.
     const int per_sweep = MOST_PHASES_PER_SWEEP / (op->problem->app.fvisv ? 2 : 1) * op->passes;
     const size_t work = (size_t)phases * op->batches;
     Planner p = {.schedule = schedule, .batches = op->batches, .in_flight = -1};
-    *schedule = (Schedule){0};
+    *schedule = (Schedule){.plan = plan};
     NEW(&scratch, schedule->task, work + work / TASKS_PER_PROGRESS + 2 * (size_t)phases);
     NEW(&scratch, p.distance, op->batches);
     NEW(&scratch, p.done, op->batches);
@@ -131,6 +131,6 @@ int schedule_create(Operator *op, int stages, bool with_sum, Schedule *schedule)
         if (op->seam.faces) plan_exchanges(op, &p, first, count);
         for (int k = 0; k < op->batches; k++) demand(&p, k, first + count - 1);
     }
-    TRY(deal_slots(op, phases, with_sum, schedule));
+    TRY(deal_slots(op, phases, plan.with_sum, schedule));
     return schedule_add_fetches(op, &p.graph, schedule);
 }

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "dg/kernel/lanes.h"
-#include "dg/operator.h"
+#include "dg/stage.h"
 
 typedef enum {
     TASK_RUN,
@@ -37,13 +37,14 @@ typedef struct {
 } Task;
 
 typedef struct {
+    StagePlan plan;
     size_t tasks;
     Task *task;
     int slots;
     Lanes *slot;
 } Schedule;
 
-int schedule_create(Operator *op, int stages, bool with_sum, Schedule *schedule);
+int schedule_create(Operator *op, StagePlan plan, Schedule *schedule);
 
 typedef struct {
     size_t *first;  // [batches + 1], into neighbour

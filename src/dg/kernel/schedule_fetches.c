@@ -10,6 +10,7 @@ enum { USE_HALVES = 2, USE_GEOMETRY, USES };
 
 typedef struct {
     const Operator *op;
+    int states; // that the stages go round
     Task *task; // NULL only counts
     size_t tasks;
     int64_t now, span;                 // in arrays brought into the cache
@@ -45,16 +46,16 @@ static void fetch_for(const Operator *op, const BatchGraph *graph, Task task, Mo
     const int stage = task.phase / op->passes, pass = task.phase % op->passes, batch = task.batch;
     const bool viscous = op->problem->app.fvisv;
     if (task.kind != TASK_RUN || (pass && !viscous)) return;
-    need_of_batch(m, TASK_FETCH_IN, batch, task.phase, stage % 2);
+    need_of_batch(m, TASK_FETCH_IN, batch, task.phase, stage % m->states);
     for (size_t i = graph->first[batch]; i < graph->first[batch + 1]; i++)
         need_of_batch(m, pass ? TASK_FETCH_HALVES : TASK_FETCH_IN, graph->neighbour[i], task.phase,
-                      pass ? USE_HALVES : stage % 2);
+                      pass ? USE_HALVES : stage % m->states);
     need_of_batch(m, TASK_FETCH_GEOMETRY, batch, task.phase, USE_GEOMETRY);
     if (viscous && !pass) {
         need_of_batch(m, TASK_FETCH_HALVES, batch, task.phase, USE_HALVES);
         task.sum = task.partial;
     } else
-        need_of_batch(m, TASK_FETCH_OUT, batch, task.phase, 1 - stage % 2);
+        need_of_batch(m, TASK_FETCH_OUT, batch, task.phase, (stage + 1) % m->states);
     task.kind = TASK_FETCH_SLOT;
     if (task.sum >= 0) need(m, &m->slot_used[task.sum], task);
 }
@@ -69,7 +70,8 @@ static size_t cache_bytes(void) {
 int schedule_add_fetches(Operator *op, const BatchGraph *graph, Schedule *schedule) {
     SCRATCH(scratch);
     Model m = {.op = op,
-               .span = (int64_t)(cache_bytes() * 3 / 4 / (sizeof(Lanes) * (op->most_values + 4)))};
+               .states = schedule->plan.in_place ? 1 : 2,
+               .span = (int64_t)(cache_bytes() / (sizeof(Lanes) * (op->most_values + 4)))};
     NEW(&scratch, m.used, op->batches);
     NEW(&scratch, m.slot_used, schedule->slots);
     for (int round = 0; round < 2; round++) {

@@ -74,10 +74,12 @@ DG2D_INLINE void accumulate_edges(int n, int m, const double *column, const Lane
 }
 
 DG2D_INLINE void integrate_with(int n, int m, size_t varies, const Element *e,
-                                const Mapping *mapping, const Lanes *flux, const Lanes *edge_flux,
+                                const Mapping *mapping, const Fluxes *fluxes,
                                 Lanes *restrict sums) {
     const TriangleTables *tables = e->tables;
     const size_t nc = e->nc, points = e->points, pairs = tables->run[0].pairs;
+    const Lanes *flux = fluxes->cell, *edge_flux = fluxes->edge;
+    const ptrdiff_t viscous = fluxes->viscous;
     for (size_t c = 0; c < nc; c++, flux += points, edge_flux += 3 * (size_t)m) {
         fetch_some(e->spec.fetcher);
         Lanes sum[MOST_NODES];
@@ -87,16 +89,15 @@ DG2D_INLINE void integrate_with(int n, int m, size_t varies, const Element *e,
         const Lanes *image_x = x + points - 1, *image_y = y + points - 1;
         const Lanes *image = at + 4 * varies * (points - 1);
         for (; x < flux + pairs; x++, y++, image_x--, image_y--, column += 2 * NODES) {
-            const Lanes xi = at[0] * *x + at[1] * *y, eta = at[2] * *x + at[3] * *y;
-            const Lanes image_xi = image[0] * *image_x + image[1] * *image_y;
-            const Lanes image_eta = image[2] * *image_x + image[3] * *image_y;
-            accumulate(n, column, xi + image_eta, xi - image_eta, sum);
-            accumulate(n, column + NODES, image_xi + eta, image_xi - eta, sum);
+            const Contravariant a = contravariant(at, x, y, viscous);
+            const Contravariant b = contravariant(image, image_x, image_y, viscous);
+            accumulate(n, column, a.xi + b.eta, a.xi - b.eta, sum);
+            accumulate(n, column + NODES, b.xi + a.eta, b.xi - a.eta, sum);
             at += 4 * varies, image -= 4 * varies;
         }
         for (; x <= image_x; x++, y++, at += 4 * varies, column += NODES) {
-            const Lanes xi = at[0] * *x + at[1] * *y, eta = at[2] * *x + at[3] * *y;
-            accumulate(n, column, xi + eta, xi - eta, sum);
+            const Contravariant a = contravariant(at, x, y, viscous);
+            accumulate(n, column, a.xi + a.eta, a.xi - a.eta, sum);
         }
         fetch_some(e->spec.fetcher);
         accumulate_edges(n, m, tables->outflow, edge_flux, 1, mapping->scale, varies, sum);
@@ -105,12 +106,12 @@ DG2D_INLINE void integrate_with(int n, int m, size_t varies, const Element *e,
     }
 }
 
-DG2D_INLINE void integrate(int n, const Element *e, const Mapping *mapping, const Lanes *flux,
-                           const Lanes *edge_flux, Lanes *sums) {
+DG2D_INLINE void integrate(int n, const Element *e, const Mapping *mapping, const Fluxes *fluxes,
+                           Lanes *sums) {
     if (SPECIALISED(n) && e->per_edge == n && !mapping->varies)
-        integrate_with(n, n, 0, e, mapping, flux, edge_flux, sums);
+        integrate_with(n, n, 0, e, mapping, fluxes, sums);
     else
-        integrate_with(n, e->per_edge, mapping->varies, e, mapping, flux, edge_flux, sums);
+        integrate_with(n, e->per_edge, mapping->varies, e, mapping, fluxes, sums);
 }
 
 DG2D_INLINE void integrate_inflow(int n, const Element *e, const Lanes *inflow, Lanes factor,

@@ -24,9 +24,9 @@
                           Lanes *at_edges, Lanes *outer_at_edges) {                                \
         trace(SHAPE, (p) + 1, e, nodal, outer, at_edges, outer_at_edges);                          \
     }                                                                                              \
-    static void integrate_##p(const Element *e, const Mapping *mapping, const Lanes *flux,         \
-                              const Lanes *edge_flux, Lanes *sums) {                               \
-        integrate((p) + 1, e, mapping, flux, edge_flux, sums);                                     \
+    static void integrate_##p(const Element *e, const Mapping *mapping, const Fluxes *fluxes,      \
+                              Lanes *sums) {                                                       \
+        integrate((p) + 1, e, mapping, fluxes, sums);                                              \
     }                                                                                              \
     static void inflow_##p(const Element *e, const Lanes *inflow, const Lanes *factor,             \
                            Lanes *sums) {                                                          \
@@ -67,6 +67,18 @@ DG2D_INLINE Lanes dot(int n, const double *a, const Lanes *x) {
     Lanes sum = a[0] * x[0];
     EACH (k, n - 1) sum += a[k + 1] * x[k + 1];
     return sum;
+}
+
+// The flux at a point, along xi and eta.
+typedef struct {
+    Lanes xi, eta;
+} Contravariant;
+
+DG2D_INLINE Contravariant contravariant(const Lanes *metric, const Lanes *x, const Lanes *y,
+                                        ptrdiff_t viscous) {
+    Lanes fx = *x, fy = *y;
+    if (viscous) fx += x[viscous], fy += y[viscous];
+    return (Contravariant){metric[0] * fx + metric[1] * fy, metric[2] * fx + metric[3] * fy};
 }
 
 // From the derivatives along xi and eta to out[0] and out[stride], along x and y.

@@ -88,11 +88,8 @@ void viscous_cell_terms(const Operator *op, const Batch *batch, dg2d_points *at)
     const size_t n = batch->group->element->points, size = op->nc * n;
     Lanes *flux = work->point_flux;
     if (op->problem->app.fvisv) {
-        const Lanes *viscous = work->point_viscous;
         at->q = (double *)work->point_q;
         op->problem->app.fvisv(at, (double *)work->point_viscous);
-#pragma GCC unroll 8
-        for (size_t k = 0; k < 2 * size; k++) flux[k] += viscous[k];
     }
     for (size_t q = 0; q < n && batch->viscosity; q++) {
         const Lanes viscosity = artificial_viscosity(batch, q);
