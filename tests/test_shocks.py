@@ -116,6 +116,11 @@ def test_sod_by_other_means(dg2d, setting):
                                "discretization.order=2", setting, *height))
 
 
+def test_sod_with_a_little_viscosity_of_its_own(dg2d):
+    assert_solves_sod(dg2d.run(CONFIGS / "sod.ini", *TUBE, "time.end=0.05",
+                               "equations.name=navier-stokes", "equations.viscosity=1e-6"))
+
+
 @pytest.mark.parametrize("scheme", ["bdf2", "esdirk3"])
 def test_sod_by_implicit_steps(dg2d, scheme):
     assert_solves_sod(dg2d.run(CONFIGS / "sod.ini", *TUBE, "mesh.element=quad", "time.end=0.05",
@@ -216,11 +221,15 @@ def test_viscosity_is_continuous_and_stays_at_the_shock(dg2d):
     assert not viscosity[:4].any()
 
 
-def test_a_module_gets_it_by_naming_a_variable(dg2d):
+@pytest.mark.parametrize("watch", ["h", "u"])
+def test_a_module_gets_it_by_naming_a_variable(dg2d, watch):
+    source = (CONFIGS / "modules" / "shallow_water.c").read_text()
+    assert '.watch = "h"' in source
+    (dg2d.folder / "water.c").write_text(source.replace('.watch = "h"', f'.watch = "{watch}"'))
     # The depth between the waves is where the fan's velocity equals the bore's.
     depths = np.linspace(0.1, 1, 100001)
     mismatch = 2 * (1 - np.sqrt(depths)) - (depths - 0.1) * np.sqrt((depths + 0.1) / (0.2 * depths))
-    summary = dg2d.run(DAM, *QUIET, f"equations.module={CONFIGS}/modules/shallow_water.c")
+    summary = dg2d.run(DAM, *QUIET, "equations.module=water.c")
     assert summary["probes"]["middle"]["h"] == pytest.approx(depths[abs(mismatch).argmin()],
                                                              rel=0.01)
     assert 0.085 < summary["range"]["h"]["min"] and summary["range"]["h"]["max"] < 1.02

@@ -124,7 +124,7 @@ def double_mach(run: Runner) -> list[Row]:
 @case
 def naca_transonic(run: Runner) -> list[Row]:
     """configs/naca-transonic.ini: Mach 0.8, 1.25 degrees, from the free stream. The references are
-    the middles of the published ranges, for an aerofoil that is closed in a slightly different way."""
+    the middles of the published ranges, for an aerofoil whose shape differs slightly."""
     result = run("naca-transonic.ini")
     force, residual = result["forces"]["wing"], result["residual"]
     source = "Vassberg and Jameson 2010 *"

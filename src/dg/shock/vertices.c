@@ -23,11 +23,12 @@ static int list_vertices(Pool *pool, Pool *scratch, Vertices *v, PetscInt **list
         return BAD_INPUT("shocks = on with this many vertices needs a PETSc with 64-bit indices");
     PetscInt *number, count = 0;
     NEW(scratch, number, (size_t)part->cells * MAX_EDGES);
+    *listed = number;
     for (const Cell *cell = part->cell; cell < part->cell + part->cells; cell++)
         for (int k = 0; k < shape_edges(cell->shape); k++)
             number[count++] = (PetscInt)cell->vertex[k];
     TRY_PETSC(PetscSortRemoveDupsInt(&count, number));
-    v->count = (int)count, *listed = number;
+    v->count = (int)count;
     v->roots = (int)(part->global_vertices / comm_size(part->comm)) + 1;
     NEW(pool, v->of, part->cells);
     NEW(pool, v->cells, v->count);
