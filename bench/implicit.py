@@ -70,7 +70,7 @@ def strouhal(run: Runner) -> float:
 
 def cylinder(run: Runner) -> None:
     """All schemes start from one shedding flow. The explicit steps are so short that their error
-    is the mesh's alone; an implicit scheme equals it if it adds at most a tenth of that."""
+    is the mesh's alone."""
     def go_on(*settings: str) -> dict[str, Any]:
         return run("cylinder.ini", "initial.u=", "initial.v=", "initial.file=start.h5",
                    "output.every=", *settings)
@@ -94,8 +94,8 @@ def cylinder(run: Runner) -> None:
                      f"time.dt={dt}")["timing"]["solve_s"]
         found = strouhal(run)
         print(f"cylinder, {scheme}, dt {dt}: {took:.1f} s, {seconds / took:.1f} times as fast, "
-              f"St {found:.5f}, {abs(found - exact):.1e} from lsrk4's"
-              f"{' (equal error)' * (abs(found - exact) <= error / 10)}", flush=True)
+              f"St {found:.5f}, {abs(found - PUBLISHED_STROUHAL):.1e} from the published value "
+              f"and {abs(found - exact):.1e} from lsrk4's", flush=True)
 
 
 def main() -> None:

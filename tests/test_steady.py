@@ -190,7 +190,7 @@ def test_a_failed_iterative_solve_goes_on_directly(dg2d):
 
 
 @pytest.mark.parametrize("config, settings, advice", [
-    (POISSON, ("boundary *.type=neumann", "mesh.cells=2,2"), "singular"),
+    (POISSON, ("-pc_type", "none", "-ksp_max_it", "1"), "linear solver"),
     # Friction heats an insulated channel for ever.
     (COUETTE, ("boundary top.temperature=", "boundary bottom.temperature=", "mesh.cells=1,2",
                "discretization.order=1"), "no steady state")], ids=["linear", "flow"])

@@ -123,6 +123,8 @@ static void check_config(const char *config) {
     MUST(case_read(MPI_COMM_WORLD, &(CaseInput){.path = "case.ini", .text = config}, &c));
     MUST(part_create(MPI_COMM_WORLD, &c->recipe, &part));
     MUST(case_bind(c, part));
+    // With a mass on every component, no null mode is taken out and any data will do.
+    c->time.scheme = SCHEME_ESDIRK3, c->problem.app.mass = NULL;
     MUST(space_create(&pool, part, c->problem.order, c->problem.app.nc, &space));
     MUST(stepper_create(&c->problem, space, &c->time, &stepper));
     MUST(initial_state(c, space, stepper->solution.u));
