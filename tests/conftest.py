@@ -19,6 +19,8 @@ ENV = {
     # Looking for network cards takes longer than most tests.
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl": "self,vader",
+    # So does starting a daemon for a run on one rank.
+    "OMPI_MCA_ess_singleton_isolated": "1",
     "OPENBLAS_NUM_THREADS": "1",
     "XDG_CACHE_HOME": str(BUILD / "cache"),
 }
