@@ -117,7 +117,8 @@ struct Operator {
     Seam seam;
     Halo halo[2]; // before each pass
     Schedule once, stages;
-    size_t most_values; // in a cell
+    Schedule quiet_stages; // of one pass, for when no rank has any viscosity
+    size_t most_values;    // in a cell
     Fetcher *fetcher;
 };
 
