@@ -264,3 +264,10 @@ def test_scattering_example(dg2d):
 def test_channel_example_keeps_its_entropy(dg2d):
     summary = dg2d.run(CONFIGS / "channel.ini", "time.end=2", "exact.entropy=1/(1.4*0.4^2)")
     assert error(summary) < 1e-3
+
+
+def test_a_fixed_step_that_is_unstable_is_pointed_out(dg2d):
+    def said(dt):
+        return dg2d.call(*dg2d.words(TRANSPORT, f"time.dt={dt}", "output.picture=off")).stdout
+
+    assert "limit of stability" in said(0.1) and "limit of stability" not in said(0.01)

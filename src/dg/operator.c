@@ -22,7 +22,7 @@ static int build(Operator *op) {
     TRY(fields_create(op));
     TRY(boundaries_create(op));
     if (op->problem->shocks) NEW(&op->pool, op->viscosity, op->batches);
-    return schedule_create(op, (StagePlan){.stages = 1}, &op->once);
+    return schedule_create(op, (StagePlan){.stages = 1}, op->passes, &op->once);
 }
 
 int operator_create(const Problem *problem, const Space *space, Operator **created) {

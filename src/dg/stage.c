@@ -156,7 +156,7 @@ static void fetch(const Operator *op, const Schedule *schedule, const Task *task
 static void run(Sweep *sweep, const Schedule *schedule) {
     enum { AHEAD = 8 };
     Operator *op = sweep->op;
-    const int two_passes = schedule == &op->quiet_stages ? 0 : op->passes - 1;
+    const int two_passes = schedule->passes - 1;
     const Task *end = schedule->task + schedule->tasks;
     for (const Task *task = schedule->task; task < end; task++) {
         const int index = task->phase >> two_passes, pass = task->phase & two_passes;
@@ -190,18 +190,19 @@ void operator_apply_weak(Operator *op, double *u, double t, double *r) {
     op->evaluations++;
 }
 
+// Whether the second pass is there for artificial viscosity alone.
+static bool may_be_quiet(const Operator *op) {
+    return op->problem->shocks && !op->problem->app.fvisv;
+}
+
 int operator_plan_stages(Operator *op, StagePlan plan) {
-    TRY(schedule_create(op, plan, &op->stages));
-    if (!op->problem->shocks || op->problem->app.fvisv) return DG2D_OK;
-    op->passes = 1;
-    const int status = schedule_create(op, plan, &op->quiet_stages);
-    op->passes = 2;
-    return status;
+    if (may_be_quiet(op)) TRY(schedule_create(op, plan, 1, &op->quiet_stages));
+    return schedule_create(op, plan, op->passes, &op->stages);
 }
 
 Breakdown operator_run_stages(Operator *op, const Stage *stage) {
     Sweep sweep = {.op = op, .stage = stage, .result = GIVE_STAGE, .breakdown.stage = -1};
-    const bool quiet = op->problem->shocks && !op->problem->app.fvisv && !op->shocks->active;
+    const bool quiet = may_be_quiet(op) && !op->shocks->active;
     run(&sweep, quiet ? &op->quiet_stages : &op->stages);
     op->evaluations += op->stages.plan.stages;
     return sweep.breakdown;

@@ -12,8 +12,8 @@
 // failed.
 enum { RETRIES = 20, VISCOUS_RETRIES = 2 };
 
-// The sensor looks at each of the first steps, and at every one while there is viscosity. Else it
-// looks now and again: a wave needs more steps than the first of these to cross a cell.
+// The sensor looks more often in the first steps, and at every one while there is viscosity. Else
+// it looks now and again: a wave needs more steps than the first of these to cross a cell.
 enum { FIRST_STEPS = 20, STEPS_PER_QUIET_LOOK = 3, STEPS_PER_LOOK_IF_OFF = 20 };
 
 // The stepper's note of the step at which it next looks; 0 unless shocks = on and the flow is
@@ -70,7 +70,8 @@ static void follow_shocks(Stepper *stepper) {
 static void suspect_shocks(Stepper *stepper) {
     Explicit *self = stepper->method;
     const int64_t step = stepper->step;
-    if (!self->suspected && (step < FIRST_STEPS || step % STEPS_PER_LOOK_IF_OFF == 0))
+    const bool doubled = step < FIRST_STEPS && (step & (step - 1)) == 0;
+    if (!self->suspected && (doubled || step % STEPS_PER_LOOK_IF_OFF == 0))
         self->suspected =
             shocks_suspected(stepper->op, stepper->solution.u, stepper->solution.time) &&
             (step == 0 || steps_are_stable(stepper));
@@ -149,7 +150,8 @@ static int residual(Stepper *stepper, double *norm) {
 }
 
 static int start(Stepper *stepper, bool resumed) {
-    step_size_start(stepper, resumed);
+    const Explicit *self = stepper->method;
+    step_size_start(stepper, &self->size, resumed);
     watch_for_shocks(stepper);
     return DG2D_OK;
 }

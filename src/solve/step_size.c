@@ -3,6 +3,7 @@
 #include "base/log.h"
 
 enum { STEPS_PER_ESTIMATE = 10, FEWEST_STEPS = 100 };
+static const double SURELY_UNSTABLE = 1.5; // as a CFL number
 
 double step_size_rate(const Stepper *stepper, const StepSize *size, double t) {
     const Part *part = stepper->solution.space->part;
@@ -32,10 +33,15 @@ static void estimate_limit(Stepper *stepper, const StepSize *size, int steps) {
     stepper->note[NOTE_RENEWAL] = (double)(stepper->step + steps);
 }
 
-void step_size_start(Stepper *stepper, bool resumed) {
+void step_size_start(Stepper *stepper, const StepSize *size, bool resumed) {
     // The checkpoint may come from another scheme, with other notes.
     const double wait = stepper->note[NOTE_RENEWAL] - (double)stepper->step;
     if (!resumed || wait > STEPS_PER_ESTIMATE) stepper->note[NOTE_RENEWAL] = 0;
+    // A linear instability may grow to any finite size, and end the run as if all were well.
+    const double dt = stepper->settings.dt;
+    const double cfl = dt ? dt * step_size_rate(stepper, size, stepper->solution.time) : 0;
+    if (cfl > SURELY_UNSTABLE)
+        log_note("dt = %g is %.2g times the estimated limit of stability", dt, cfl);
 }
 
 // Nobody can know the viscosity in advance, and the limiter would hide that a step is unstable.

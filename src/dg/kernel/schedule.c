@@ -98,7 +98,7 @@ static int deal_slots(Operator *op, int phases, bool with_sum, Schedule *schedul
     NEW(&scratch, spare, 2 * (size_t)op->batches);
     NEW(&scratch, held, op->batches);
     for (Task *task = schedule->task; task < schedule->task + schedule->tasks; task++) {
-        const int life[2] = {with_sum ? phases : 0, op->passes == 2 ? 2 : 0};
+        const int life[2] = {with_sum ? phases : 0, schedule->passes == 2 ? 2 : 0};
         int32_t *slot[2] = {&task->sum, &task->partial};
         for (int k = 0; k < 2 && task->kind == TASK_RUN; k++) {
             if (!life[k]) continue;
@@ -114,14 +114,14 @@ static int deal_slots(Operator *op, int phases, bool with_sum, Schedule *schedul
     return DG2D_OK;
 }
 
-int schedule_create(Operator *op, StagePlan plan, Schedule *schedule) {
+int schedule_create(Operator *op, StagePlan plan, int passes, Schedule *schedule) {
     SCRATCH(scratch);
-    const int phases = plan.stages * op->passes;
+    const int phases = plan.stages * passes;
     // With shocks = on alone, few batches have a second pass.
-    const int per_sweep = MOST_PHASES_PER_SWEEP / (op->problem->app.fvisv ? 2 : 1) * op->passes;
+    const int per_sweep = MOST_PHASES_PER_SWEEP / (op->problem->app.fvisv ? 2 : 1) * passes;
     const size_t work = (size_t)phases * op->batches;
     Planner p = {.schedule = schedule, .batches = op->batches, .in_flight = -1};
-    *schedule = (Schedule){.plan = plan};
+    *schedule = (Schedule){.plan = plan, .passes = passes};
     NEW(&scratch, schedule->task, work + work / TASKS_PER_PROGRESS + 2 * (size_t)phases);
     NEW(&scratch, p.distance, op->batches);
     NEW(&scratch, p.done, op->batches);

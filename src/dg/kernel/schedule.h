@@ -38,13 +38,14 @@ typedef struct {
 
 typedef struct {
     StagePlan plan;
+    int passes;
     size_t tasks;
     Task *task;
     int slots;
     Lanes *slot;
 } Schedule;
 
-int schedule_create(Operator *op, StagePlan plan, Schedule *schedule);
+int schedule_create(Operator *op, StagePlan plan, int passes, Schedule *schedule);
 
 typedef struct {
     size_t *first;  // [batches + 1], into neighbour

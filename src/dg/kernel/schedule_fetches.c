@@ -10,6 +10,7 @@ enum { USE_HALVES = 2, USE_GEOMETRY, USES };
 
 typedef struct {
     const Operator *op;
+    int passes;
     int states; // that the stages go round
     Task *task; // NULL only counts
     size_t tasks;
@@ -43,7 +44,7 @@ static void need_of_batch(Model *m, TaskKind kind, int index, int phase, int use
 }
 
 static void fetch_for(const Operator *op, const BatchGraph *graph, Task task, Model *m) {
-    const int stage = task.phase / op->passes, pass = task.phase % op->passes, batch = task.batch;
+    const int stage = task.phase / m->passes, pass = task.phase % m->passes, batch = task.batch;
     const bool viscous = op->problem->app.fvisv;
     if (task.kind != TASK_RUN || (pass && !viscous)) return;
     need_of_batch(m, TASK_FETCH_IN, batch, task.phase, stage % m->states);
@@ -70,6 +71,7 @@ static size_t cache_bytes(void) {
 int schedule_add_fetches(Operator *op, const BatchGraph *graph, Schedule *schedule) {
     SCRATCH(scratch);
     Model m = {.op = op,
+               .passes = schedule->passes,
                .states = schedule->plan.in_place ? 1 : 2,
                .span = (int64_t)(cache_bytes() / (sizeof(Lanes) * (op->most_values + 4)))};
     NEW(&scratch, m.used, op->batches);
