@@ -15,6 +15,11 @@ bool same_word(const char *a, const char *b) {
     return !*a && !*b;
 }
 
+bool has_suffix(const char *path, const char *suffix) {
+    const char *dot = strrchr(path, '.');
+    return dot && same_word(dot, suffix);
+}
+
 static int least(int a, int b) {
     return a < b ? a : b;
 }
@@ -68,4 +73,19 @@ const char *suggestion_hint(Suggestion *suggestion) {
     snprintf(suggestion->hint, sizeof suggestion->hint, "; did you mean '%.120s'?",
              suggestion->nearest);
     return suggestion->hint;
+}
+
+void listing_add(Listing *listing, const char *word) {
+    static const char MORE[] = ", ...";
+    size_t used = strlen(listing->text), room = sizeof listing->text - used;
+    if (strlen(word) + 2 + sizeof MORE <= room)
+        snprintf(listing->text + used, room, "%s%s", used ? ", " : "", word);
+    else if (!strstr(listing->text, MORE))
+        snprintf(listing->text + used, room, "%s", MORE);
+}
+
+Listing listing_of(const char *const *words) {
+    Listing listing = {""};
+    for (; words && *words; words++) listing_add(&listing, *words);
+    return listing;
 }

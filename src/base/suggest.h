@@ -1,4 +1,4 @@
-// "Did you mean ...?"
+// Words that users type: comparing them, listing the valid ones, and "Did you mean ...?"
 #pragma once
 
 #include <stdbool.h>
@@ -21,5 +21,16 @@ bool suggestion_is_close(const Suggestion *suggestion);
 // "; did you mean 'order'?", or "" if nothing is close.
 const char *suggestion_hint(Suggestion *suggestion);
 
+// A list of words for a message; "..." stands for those that find no room.
+typedef struct {
+    char text[1200];
+} Listing;
+
+void listing_add(Listing *listing, const char *word);
+Listing listing_of(const char *const *words);
+
 // Equal but for ASCII letter case, and '_' for '-'.
 bool same_word(const char *a, const char *b);
+
+// `suffix` starts with its dot. Compares as same_word does.
+bool has_suffix(const char *path, const char *suffix);

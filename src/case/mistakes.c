@@ -34,18 +34,3 @@ int mistakes_report(const Mistakes *mistakes) {
     if (shown == mistakes->count) return BAD_INPUT("%s", message);
     return BAD_INPUT("%s\n... and %d more", message, mistakes->count - shown);
 }
-
-void listing_add(Listing *listing, const char *word) {
-    static const char MORE[] = ", ...";
-    size_t used = strlen(listing->text), room = sizeof listing->text - used;
-    if (strlen(word) + 2 + sizeof MORE <= room)
-        snprintf(listing->text + used, room, "%s%s", used ? ", " : "", word);
-    else if (!strstr(listing->text, MORE))
-        snprintf(listing->text + used, room, "%s", MORE);
-}
-
-Listing listing_of(const char *const *words) {
-    Listing listing = {""};
-    for (; words && *words; words++) listing_add(&listing, *words);
-    return listing;
-}

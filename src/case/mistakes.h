@@ -21,11 +21,3 @@ int mistake(Mistakes *mistakes, Place place, const char *format, ...) PRINTF_LIK
 
 // DG2D_OK if there are none. Otherwise DG2D_BAD_INPUT, with one line each in the message.
 int mistakes_report(const Mistakes *mistakes);
-
-// A list of words for a message; "..." stands for those that find no room.
-typedef struct {
-    char text[1200];
-} Listing;
-
-void listing_add(Listing *listing, const char *word);
-Listing listing_of(const char *const *words);

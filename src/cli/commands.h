@@ -2,10 +2,9 @@
 // MPI_COMM_WORLD, and returns the same status on all of them; main prints the message.
 #pragma once
 
-#include <stdbool.h>
+#include "cli/options.h"
+
+extern const Syntax MESH_SYNTAX, PLOT_SYNTAX;
 
 int mesh_command(int argc, char **argv);
 int plot_command(int argc, char **argv);
-
-// Tells a config from a mesh file.
-bool is_config(const char *path);

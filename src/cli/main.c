@@ -7,31 +7,33 @@
 #include "base/collective.h"
 #include "base/log.h"
 #include "base/runtime.h"
+#include "base/staged.h"
 #include "base/suggest.h"
 #include "case/run.h"
 #include "cli/commands.h"
 #include "dg2d/dg2d.h"
 
-static const char USAGE[] =
+typedef enum { SET, RESTART, CHECK, QUIET, REFERENCE, HELP, VERSION } RunOption;
+static const Option OPTIONS[] = {
+    [SET] = SET_OPTION,
+    [RESTART] = {"--restart", "[FILE]",
+                 "go on from the output directory's checkpoint, if any, or FILE"},
+    [CHECK] = {"--check", NULL, "check everything, print the settings, and write nothing"},
+    [QUIET] = {"--quiet", NULL, "print only warnings and errors"},
+    [REFERENCE] = {"--reference", NULL, "print every section and key of a config"},
+    [HELP] = HELP_OPTION,
+    [VERSION] = {"--version", NULL, "print the version"},
+    {0}};
+
+static const Syntax RUN_SYNTAX = {
     "Usage: [mpirun -n N] dg2d CONFIG [OPTION]... [PETSc options]\n"
-    "       dg2d mesh MESH|CONFIG [-o FILE] [--parts N] [--json] [--dump]\n"
-    "       dg2d plot RESULT.h5|MESH|HISTORY.csv [--field NAME] [--window x0,x1,y0,y1] [-o FILE]\n"
+    "       dg2d mesh ...\n"
+    "       dg2d plot ...\n"
     "\n"
     "Solves conservation laws in 2D with a high-order discontinuous Galerkin method.\n"
-    "\n"
-    "  --set SECTION.KEY=VALUE  set or add one key of the config; an empty value removes it\n"
-    "  --restart [FILE]         go on from the output directory's checkpoint, if any, or FILE\n"
-    "  --check                  check everything, print the settings, and write nothing\n"
-    "  --quiet                  print only warnings and errors\n"
-    "  --reference              print every section and key of a config\n"
-    "  --help, --version\n"
-    "\n"
     "Words with one dash, such as -ksp_monitor or -log_view, go to PETSc.\n"
-    "Exit status: 0 finished or stopped cleanly, 1 the run failed, 2 bad input.";
-
-typedef enum { SET, RESTART, CHECK, QUIET, REFERENCE, HELP, VERSION } Option;
-static const char *const OPTIONS[] = {"--set",       "--restart", "--check",   "--quiet",
-                                      "--reference", "--help",    "--version", NULL};
+    "Exit status: 0 finished or stopped cleanly, 1 the run failed, 2 bad input.",
+    OPTIONS};
 
 typedef int Subcommand(int argc, char **argv);
 
@@ -56,43 +58,34 @@ static Subcommand *find_subcommand(const char *word) {
     return NULL;
 }
 
-// A negative number is no option.
-static bool is_option(const char *word) {
-    return word[0] == '-' && !strchr("0123456789.", word[1]);
-}
-
-// `at` points to the option, and then to the last word that it took.
-static int parse_option(Command *command, char ***at) {
-    char name[64], *word = **at, *equals = strchr(word, '='), *next = (*at)[1];
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
-    int option = names_find(OPTIONS, name);
-    if (option < 0) {
-        Suggestion nearest = {.word = name};
-        suggestion_offer_all(&nearest, OPTIONS);
-        return BAD_INPUT("unknown option '%s'%s", name,
-                         suggestion_is_close(&nearest) ? suggestion_hint(&nearest)
-                                                       : "; see dg2d --help");
-    }
-    command->has[option] = true;
-    if (option != SET && option != RESTART)
-        return equals ? BAD_INPUT("%s takes no value", name) : DG2D_OK;
-    const char *value = equals ? equals + 1 : next && !is_option(next) ? *++*at : NULL;
-    if (option == RESTART) return command->run.restart_file = value, DG2D_OK;
-    if (!value) return BAD_INPUT("--set needs SECTION.KEY=VALUE");
-    command->settings[command->input.overrides++] = value;
+static int take_argument(Command *command, char ***words) {
+    Argument a;
+    TRY(argument_take(&RUN_SYNTAX, words, &a));
+    if (a.option == OPERAND && command->input.path)
+        return BAD_INPUT("one config at a time: '%s' follows '%s'; put a setting that has spaces "
+                         "in quotes",
+                         a.value, command->input.path);
+    if (a.option == OPERAND) return command->input.path = a.value, DG2D_OK;
+    command->has[a.option] = true;
+    if (a.option == RESTART) command->run.restart_file = a.value;
+    if (a.option == SET) command->settings[command->input.overrides++] = a.value;
     return DG2D_OK;
 }
 
-static int parse_petsc_option(Command *command, char ***at) {
+static bool is_for_petsc(const char *word) {
+    return is_option(word) && word[1] != '-' && strcmp(word, "-h") != 0;
+}
+
+static int take_petsc_option(Command *command, char ***words) {
     // Otherwise -restart would start afresh.
     for (int k = SET; k <= QUIET; k++)
-        if (!strcmp(**at, OPTIONS[k] + 1))
-            return BAD_INPUT("'%s' would go to PETSc; did you mean '%s'?", **at, OPTIONS[k]);
-    command->petsc_word[command->petsc_words++] = **at;
-    if (!(*at)[1] || is_option((*at)[1])) return DG2D_OK;
-    const char *suffix = strrchr(*++*at, '.');
-    if (suffix && same_word(suffix, ".ini")) command->spare = command->petsc_words;
-    command->petsc_word[command->petsc_words++] = **at;
+        if (!strcmp(**words, OPTIONS[k].name + 1))
+            return BAD_INPUT("'%s' would go to PETSc; did you mean '%s'?", **words,
+                             OPTIONS[k].name);
+    command->petsc_word[command->petsc_words++] = *(*words)++;
+    if (!**words || is_option(**words)) return DG2D_OK;
+    if (has_suffix(**words, ".ini")) command->spare = command->petsc_words;
+    command->petsc_word[command->petsc_words++] = *(*words)++;
     return DG2D_OK;
 }
 
@@ -113,18 +106,8 @@ static int parse(Pool *pool, int argc, char **argv, Command *command) {
     NEW(pool, command->petsc_word, argc + 1);
     command->petsc_word[command->petsc_words++] = argv[0];
     command->subcommand = argc > 1 ? find_subcommand(argv[1]) : NULL;
-    for (char **at = argv + 1; !command->subcommand && *at; at++) {
-        if (!strcmp(*at, "-h"))
-            command->has[HELP] = true;
-        else if (is_option(*at))
-            TRY((*at)[1] == '-' ? parse_option(command, &at) : parse_petsc_option(command, &at));
-        else if (command->input.path)
-            return BAD_INPUT("one config at a time: '%s' follows '%s'; put a setting that has "
-                             "spaces in quotes",
-                             *at, command->input.path);
-        else
-            command->input.path = *at;
-    }
+    for (char **words = argv + 1; !command->subcommand && *words;)
+        TRY((is_for_petsc(*words) ? take_petsc_option : take_argument)(command, &words));
     if (!command->input.path) find_config(command);
     command->input.override = command->settings;
     command->input.test_module = command->run.check = command->has[CHECK];
@@ -146,7 +129,7 @@ static int warn_of_unused_options(void) {
 }
 
 static int run(const Command *command) {
-    if (!command->input.path) return BAD_INPUT("name a config\n%s", USAGE);
+    if (!command->input.path) return BAD_INPUT("name a config\n%s", usage_of(&RUN_SYNTAX).text);
     // A run outlives the reader of its progress.
     signal(SIGPIPE, SIG_IGN);
     Case *c;
@@ -161,11 +144,15 @@ static int obey(const Command *command, int argc, char **argv, bool speaks) {
     if (command->subcommand) return command->subcommand(argc - 2, argv + 2);
     if (!command->has[HELP] && !command->has[VERSION] && !command->has[REFERENCE])
         return run(command);
-    if (speaks && command->has[REFERENCE])
+    if (!speaks) return DG2D_OK;
+    if (command->has[REFERENCE])
         case_reference(stdout);
-    else if (speaks)
-        puts(command->has[HELP] ? USAGE : "dg2d " DG2D_VERSION);
-    return DG2D_OK;
+    else if (command->has[HELP])
+        printf("%s\n\n%s\n\n%s\n", usage_of(&RUN_SYNTAX).text, usage_of(&MESH_SYNTAX).text,
+               usage_of(&PLOT_SYNTAX).text);
+    else
+        puts("dg2d " DG2D_VERSION);
+    return fflush(stdout) || ferror(stdout) ? write_failure("the output") : DG2D_OK;
 }
 
 int main(int argc, char **argv) {

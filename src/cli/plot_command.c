@@ -1,15 +1,15 @@
 // dg2d plot: draws a result, a mesh or a table.
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/collective.h"
 #include "base/hdf5.h"
 #include "base/log.h"
 #include "base/suggest.h"
-#include "case/case.h"
 #include "cli/commands.h"
+#include "cli/mesh_input.h"
 #include "cli/plot_request.h"
 #include "mesh/formats/formats.h"
+#include "parallel/part_file.h"
 #include "parallel/part_layout.h"
 #include "results/checkpoint/result.h"
 
@@ -21,10 +21,9 @@ static bool is_partitioned_mesh(const char *path) {
 }
 
 static InputKind kind_of(const char *path) {
-    const char *suffix = strrchr(path, '.');
-    if (is_hdf5_file(path) || (suffix && same_word(suffix, ".h5")))
+    if (is_hdf5_file(path) || has_suffix(path, ".h5"))
         return is_partitioned_mesh(path) ? INPUT_MESH : INPUT_RESULT;
-    if (suffix && same_word(suffix, ".csv")) return INPUT_TABLE;
+    if (has_suffix(path, ".csv")) return INPUT_TABLE;
     return is_config(path) ? INPUT_CONFIG : INPUT_MESH;
 }
 
@@ -72,28 +71,23 @@ static int plot_result(const PlotRequest *request) {
 }
 
 static int plot_partition(const PlotRequest *request, const MeshRecipe *recipe) {
-    if (recipe->source == MESH_FILE && is_hdf5_file(recipe->file))
+    if (recipe_is_part_file(recipe))
         return BAD_INPUT("%s: --parts needs the mesh that this partitioned file was written from",
                          recipe->file);
     SCRATCH(scratch);
     SCRATCH_MESH(mesh);
     Partition partition;
-    TRY(mesh_from_recipe(recipe, &mesh));
-    if (request->parts > mesh->cells)
-        log_warning("%d parts are more than the mesh's %d cells", request->parts, mesh->cells);
-    TRY(partition_create(&scratch, mesh, request->parts, &partition));
+    TRY(partition_recipe(&scratch, recipe, request->parts, &mesh, &partition));
     Part whole = {.comm = MPI_COMM_SELF, .cells = mesh->cells};
     partition_describe(&partition, &whole);
-    int64_t nodes = 0;
-    for (int shape = 0; shape < SHAPES; shape++)
-        nodes += whole.global_cells[shape] * shape_nodes(shape, mesh->order);
     NEW(&scratch, whole.cell, whole.cells);
-    NEW(&scratch, whole.x, nodes);
+    NEW(&scratch, whole.x, node_table(&whole).rows);
     partition_pack(&partition, 0, whole.cells, 0, whole.cell, whole.x);
     return picture_of_mesh(&whole, &partition, &request->picture);
 }
 
-static int plot_mesh(const PlotRequest *request, const MeshRecipe *recipe) {
+static int plot_mesh(const MeshRecipe *recipe, const void *context) {
+    const PlotRequest *request = context;
     if (request->parts) return plot_partition(request, recipe);
     Part *whole;
     TRY(part_create(MPI_COMM_SELF, recipe, &whole));
@@ -103,23 +97,17 @@ static int plot_mesh(const PlotRequest *request, const MeshRecipe *recipe) {
 }
 
 static int plot_alone(const PlotRequest *request, InputKind kind) {
-    const char *path = request->input.path;
-    if (kind == INPUT_TABLE) return picture_of_table(path, &request->picture);
-    if (kind == INPUT_MESH) return plot_mesh(request, &(MeshRecipe){.file = path});
-    Case *c;
-    TRY(case_read(MPI_COMM_SELF, &request->input, &c));
-    const int status = plot_mesh(request, &c->recipe);
-    case_destroy(c);
-    return status;
+    if (kind == INPUT_TABLE) return picture_of_table(request->input.path, &request->picture);
+    return use_recipe(&request->input, plot_mesh, request);
 }
 
 int plot_command(int argc, char **argv) {
     SCRATCH(scratch);
     MPI_Comm comm = MPI_COMM_WORLD;
     const bool is_root = comm_rank(comm) == 0;
-    PlotRequest request = {.input.scope = READ_MESH};
+    PlotRequest request = {0};
     TRY_ALL(comm, plot_request_read(&scratch, argc, argv, &request));
-    if (request.wants_help) return log_note("%s", PLOT_USAGE), DG2D_OK;
+    if (request.wants_help) return log_note("%s", usage_of(&PLOT_SYNTAX).text), DG2D_OK;
     TRY(picture_check(request.picture.path));
     int kind = is_root ? (int)kind_of(request.input.path) : 0;
     MPI_Bcast(&kind, 1, MPI_INT, 0, comm);

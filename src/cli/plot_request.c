@@ -6,27 +6,28 @@
 #include <sys/stat.h>
 
 #include "base/suggest.h"
+#include "cli/commands.h"
+#include "cli/mesh_input.h"
 #include "results/directory.h"
 #include "results/picture/axis.h"
 
-const char PLOT_USAGE[] =
+typedef enum { OUTPUT, FIELD, WINDOW, RANGE, AGAINST, PARTS, SET, HELP } PlotOption;
+static const Option OPTIONS[] = {
+    [OUTPUT] = {"-o", "FILE", "the picture: .png or .svg"},
+    [FIELD] = {"--field", "NAME", "a result's field, or a table's columns: NAME,NAME,..."},
+    [WINDOW] = {"--window", "x0,x1,y0,y1", "what to show; or `all`, or `body` in a huge far field"},
+    [RANGE] = {"--range", "LOW,HIGH", "the ends of a result's colour bar"},
+    [AGAINST] = {"--against", "NAME", "a table's column for the horizontal axis"},
+    [PARTS] = {"--parts", "N", "a mesh's partition, in place of its boundaries' names"},
+    [SET] = SET_OPTION,
+    [HELP] = HELP_OPTION,
+    {0}};
+
+const Syntax PLOT_SYNTAX = {
     "Usage: [mpirun -n N] dg2d plot RESULT.h5|MESH|CONFIG|TABLE.csv [OPTION]...\n"
     "\n"
-    "Draws a field of a result, a mesh, or the columns of a history, line or surface file.\n"
-    "\n"
-    "  -o FILE                  the picture: .png or .svg\n"
-    "  --field NAME             a result's field, or a table's columns: NAME,NAME,...\n"
-    "  --window x0,x1,y0,y1     what to show; or `all`, or `body` in a huge far field\n"
-    "  --range LOW,HIGH         the ends of a result's colour bar\n"
-    "  --against NAME           a table's column for the horizontal axis\n"
-    "  --parts N                a mesh's partition, in place of its boundaries' names\n"
-    "  --set SECTION.KEY=VALUE  set or add one key of the config";
-
-enum { MOST_PARTS = 1 << 24 };
-
-typedef enum { OUTPUT, FIELD, WINDOW, RANGE, AGAINST, PARTS, SET, HELP } Option;
-static const char *const OPTIONS[] = {"-o",      "--field", "--window", "--range", "--against",
-                                      "--parts", "--set",   "--help",   "-h",      NULL};
+    "Draws a field of a result, a mesh, or the columns of a history, line or surface file.",
+    OPTIONS};
 
 // Pairs of numbers, each pair in rising order.
 static bool read_pairs(const char *text, int pairs, double (*pair)[2]) {
@@ -52,26 +53,25 @@ static int take_window(PictureOptions *picture, const char *value) {
                      value);
 }
 
-static int take_value(PlotRequest *request, const char **settings, Option option,
-                      const char *value) {
+static int take_argument(PlotRequest *request, const char **settings, char ***words) {
     PictureOptions *picture = &request->picture;
-    if (!value || !*value) return BAD_INPUT("%s needs a value", OPTIONS[option]);
-    if (option == OUTPUT) picture->path = value;
-    if (option == FIELD && picture->field)
+    Argument a;
+    TRY(argument_take(&PLOT_SYNTAX, words, &a));
+    if (a.option == OPERAND && request->input.path)
+        return BAD_INPUT("one file at a time: '%s' follows '%s'; -o names the picture", a.value,
+                         request->input.path);
+    if (a.option == FIELD && picture->field)
         return BAD_INPUT("give --field once; a table's columns go in one list, as in --field a,b");
-    if (option == FIELD) picture->field = value;
-    if (option == AGAINST) picture->against = value;
-    if (option == SET) settings[request->input.overrides++] = value;
-    if (option == WINDOW) return take_window(picture, value);
-    if (option == RANGE && !(picture->has_range = read_pairs(value, 1, &picture->range)))
-        return BAD_INPUT("--range takes LOW,HIGH with LOW < HIGH, not '%s'", value);
-    if (option != PARTS) return DG2D_OK;
-    char *end;
-    const long parts = strtol(value, &end, 10);
-    if (*end || parts < 1 || parts > MOST_PARTS)
-        return BAD_INPUT("--parts takes a whole number from 1 to %d, not '%s'", MOST_PARTS, value);
-    request->parts = (int)parts;
-    return DG2D_OK;
+    if (a.option == OPERAND) request->input.path = a.value;
+    if (a.option == OUTPUT) picture->path = a.value;
+    if (a.option == FIELD) picture->field = a.value;
+    if (a.option == AGAINST) picture->against = a.value;
+    if (a.option == SET) settings[request->input.overrides++] = a.value;
+    if (a.option == HELP) request->wants_help = true;
+    if (a.option == WINDOW) return take_window(picture, a.value);
+    if (a.option == RANGE && !(picture->has_range = read_pairs(a.value, 1, &picture->range)))
+        return BAD_INPUT("--range takes LOW,HIGH with LOW < HIGH, not '%s'", a.value);
+    return a.option == PARTS ? read_parts(a.value, &request->parts) : DG2D_OK;
 }
 
 // INPUT.png or INPUT-FIELD.png, in the working directory.
@@ -91,7 +91,8 @@ static int name_picture(Pool *pool, PlotRequest *request) {
 // A run's directory stands for its result.
 static int complete(Pool *pool, PlotRequest *request) {
     const char *path = request->input.path;
-    if (!path) return BAD_INPUT("name a result, a mesh or a table\n%s", PLOT_USAGE);
+    if (!path)
+        return BAD_INPUT("name a result, a mesh or a table\n%s", usage_of(&PLOT_SYNTAX).text);
     struct stat about;
     if (!stat(path, &about) && S_ISDIR(about.st_mode))
         FORMAT(pool, request->input.path, "%s", path_in(path, CHECKPOINT_FILE).text);
@@ -102,25 +103,6 @@ int plot_request_read(Pool *pool, int argc, char **argv, PlotRequest *request) {
     const char **settings;
     NEW(pool, settings, argc);
     request->input.override = settings;
-    for (int k = 0; k < argc; k++) {
-        const char *word = argv[k], *equals = strchr(word, '='), *name;
-        if (word[0] != '-') {
-            if (request->input.path)
-                return BAD_INPUT("one file at a time: '%s' follows '%s'; -o names the picture",
-                                 word, request->input.path);
-            request->input.path = word;
-            continue;
-        }
-        FORMAT(pool, name, "%.*s", (int)strcspn(word, "="), word);
-        const int option = names_find(OPTIONS, name);
-        Suggestion nearest = {.word = name};
-        suggestion_offer_all(&nearest, OPTIONS);
-        if (option < 0) return BAD_INPUT("unknown option '%s'%s", name, suggestion_hint(&nearest));
-        if (option >= HELP) return request->wants_help = true, DG2D_OK;
-        TRY(take_value(request, settings, option,
-                       equals       ? equals + 1
-                       : ++k < argc ? argv[k]
-                                    : NULL));
-    }
-    return complete(pool, request);
+    while (*argv && !request->wants_help) TRY(take_argument(request, settings, &argv));
+    return request->wants_help ? DG2D_OK : complete(pool, request);
 }

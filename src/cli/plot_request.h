@@ -4,8 +4,6 @@
 #include "case/case.h"
 #include "results/picture/picture.h"
 
-extern const char PLOT_USAGE[];
-
 typedef struct {
     CaseInput input; // its path is the file to draw, of whatever kind
     PictureOptions picture;

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/collective.h"
-#include "mesh/formats/formats.h"
 #include "parallel/part_file.h"
 
 enum { CHUNK = 2048, TAG = 7001 };
@@ -123,8 +122,7 @@ int part_create(MPI_Comm comm, const MeshRecipe *recipe, Part **part) {
     SCRATCH(pool);
     Part *made = pool_allocate(&pool, 1, sizeof *made);
     TRY_ALL(comm, made ? DG2D_OK : DG2D_FAILED);
-    int is_stored =
-        comm_rank(comm) == 0 && recipe->source == MESH_FILE && is_hdf5_file(recipe->file);
+    int is_stored = comm_rank(comm) == 0 && recipe_is_part_file(recipe);
     MPI_Bcast(&is_stored, 1, MPI_INT, 0, comm);
     TRY((is_stored ? part_file_read : distribute)(&pool, comm, recipe, made));
     made->pool = pool_take(&pool);

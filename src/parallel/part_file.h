@@ -3,6 +3,9 @@
 
 #include "parallel/partition.h"
 
+// Whether the recipe names such a file. Looks at its first bytes.
+bool recipe_is_part_file(const MeshRecipe *recipe);
+
 // By one rank alone.
 int part_file_write(const Partition *partition, const char *path);
 

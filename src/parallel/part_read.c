@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "base/collective.h"
+#include "mesh/formats/formats.h"
 #include "parallel/part_layout.h"
 
 typedef struct {
@@ -177,6 +178,10 @@ static int read_nodes(Reader *r) {
     TRY(hdf5_begin_rows(r->file, &table));
     TRY(hdf5_read_rows(r->file, r->first_node, r->nodes, r->part->x));
     return hdf5_end_rows(r->file);
+}
+
+bool recipe_is_part_file(const MeshRecipe *recipe) {
+    return recipe->source == MESH_FILE && is_hdf5_file(recipe->file);
 }
 
 int part_file_read(Pool *pool, MPI_Comm comm, const MeshRecipe *recipe, Part *part) {
