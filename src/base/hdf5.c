@@ -77,13 +77,6 @@ static int create_by_driver(Hdf5File *f) {
     return f->id > 0 ? DG2D_OK : hdf5_failure(f, "/");
 }
 
-static int stage(Hdf5File *f) {
-    if (comm_rank(f->comm) != 0)
-        return (f->staged.temporary = staged_name(&f->pool, f->path)) ? DG2D_OK : DG2D_FAILED;
-    TRY(staged_open(&f->pool, f->path, &f->staged));
-    return staged_reserve(&f->staged, HEADER_ROOM);
-}
-
 static int write_format(Hdf5File *f, Hdf5Format format) {
     if (!f->id) return DG2D_OK;
     HANDLE(type, hdf5_string_type(strlen(format.name)));
@@ -97,9 +90,9 @@ int hdf5_create(MPI_Comm comm, const char *path, Hdf5Format format, bool single_
                 Hdf5File **file) {
     HDF5_FILE(f);
     TRY_ALL(comm, file_new(comm, path, &f));
-    f->writing = true, f->version = format.version;
+    f->writing = true;
     f->single_writer = single_writer || comm_size(comm) == 1;
-    TRY_ALL(comm, stage(f));
+    TRY_ALL(comm, staged_open_shared(&f->pool, comm, path, HEADER_ROOM, &f->staged));
     int status = agree(comm, create_by_driver(f));
     if (status && !f->single_writer) {
         static bool warned;
@@ -154,11 +147,12 @@ static int check_format(Hdf5File *f, Hdf5Format format) {
     HANDLE(type, hdf5_string_type(FORMAT_NAME_SIZE));
     if (!hdf5_get(f->id, "format", type, 1, name) || strcmp(name, format.name) != 0)
         return BAD_INPUT("%s is not a %s file, or is damaged", f->path, format.name);
-    if (!hdf5_get(f->id, "format_version", H5T_NATIVE_INT, 1, &f->version))
+    int version = 0;
+    if (!hdf5_get(f->id, "format_version", H5T_NATIVE_INT, 1, &version))
         return hdf5_damaged(f, "format_version");
-    if (f->version > format.version)
+    if (version > format.version)
         return BAD_INPUT("%s has format_version %d, and this dg2d reads up to %d: use a newer one",
-                         f->path, f->version, format.version);
+                         f->path, version, format.version);
     uint64_t stored = 0, digest = 0;
     if (!hdf5_get(f->id, "checksum", H5T_NATIVE_UINT64, 1, &stored) ||
         !hdf5_digest(f->id, &digest) || digest != stored)
@@ -183,13 +177,8 @@ int hdf5_open(MPI_Comm comm, const char *path, Hdf5Format format, Hdf5File **fil
     TRY_ALL(comm, file_new(comm, path, &f));
     TRY_ALL(comm, open_alone(f));
     TRY_ALL(comm, comm_rank(comm) == 0 ? check_format(f, format) : DG2D_OK);
-    MPI_Bcast(&f->version, 1, MPI_INT, 0, comm);
     *file = f, f = NULL;
     return DG2D_OK;
-}
-
-int hdf5_version(const Hdf5File *file) {
-    return file->version;
 }
 
 bool hdf5_has(Hdf5File *f, const char *name) {

@@ -54,7 +54,6 @@ int hdf5_write_table(Hdf5File *file, const Hdf5Table *table, const void *values)
 
 // Reading uses neither MPI-IO nor locks. hdf5_open checks the format and all attributes.
 int hdf5_open(MPI_Comm comm, const char *path, Hdf5Format format, Hdf5File **file);
-int hdf5_version(const Hdf5File *file);
 bool hdf5_has(Hdf5File *file, const char *name); // a group or dataset
 int hdf5_count_rows(Hdf5File *file, const char *name, int64_t *rows);
 

@@ -11,7 +11,6 @@ struct Hdf5File {
     Pool pool;
     MPI_Comm comm;
     const char *path;
-    int version;
     bool writing, single_writer;
     hid_t id;          // 0 on the ranks that leave the writing to rank 0
     StagedFile staged; // on rank 0

@@ -16,7 +16,7 @@ int write_failure(const char *path) {
     return FAILURE("cannot write %s: %s", path, strerror(errno ? errno : EIO));
 }
 
-char *staged_name(Pool *pool, const char *path) {
+static char *staged_name(Pool *pool, const char *path) {
     return pool_format(pool, "%s.partial", path);
 }
 
@@ -48,6 +48,14 @@ int staged_reserve(const StagedFile *file, int64_t bytes) {
     if (!cause) return DG2D_OK;
     return FAILURE("cannot write %s: %s (it needs at least %.3g MB)", file->path, strerror(cause),
                    (double)bytes / 1e6);
+}
+
+int staged_open_shared(Pool *pool, MPI_Comm comm, const char *path, int64_t bytes,
+                       StagedFile *file) {
+    if (comm_rank(comm) != 0)
+        return (file->temporary = staged_name(pool, path)) ? DG2D_OK : DG2D_FAILED;
+    TRY(staged_open(pool, path, file));
+    return staged_reserve(file, bytes);
 }
 
 // Makes the new name last. Some file systems cannot, and need not.

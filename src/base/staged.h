@@ -16,13 +16,15 @@ typedef struct {
 // Declares a file that is discarded at the end of the block, unless it was committed.
 #define STAGED(name) StagedFile name __attribute__((cleanup(staged_discard))) = {0}
 
-// The name under which `path` is written.
-char *staged_name(Pool *pool, const char *path);
-
 int staged_open(Pool *pool, const char *path, StagedFile *file);
 
 // Makes sure, as far as the file system allows, that the file can grow to this size.
 int staged_reserve(const StagedFile *file, int64_t bytes);
+
+// For a file that all ranks write. Rank 0 opens it and reserves the bytes; the others get only its
+// temporary name. Not collective.
+int staged_open_shared(Pool *pool, MPI_Comm comm, const char *path, int64_t bytes,
+                       StagedFile *file);
 
 // Reports any error of earlier writes to the stream. A failure leaves the old file as it was.
 int staged_commit(StagedFile *file);

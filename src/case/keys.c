@@ -1,6 +1,7 @@
 #include "case/keys.h"
 
 #include "base/suggest.h"
+#include "mesh/shapes/shapes.h"
 
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define POSITIVE .flags = DG2D_POSITIVE
@@ -10,7 +11,6 @@
 
 _Static_assert(sizeof(long) == sizeof(int64_t), "KEY_LONG fills both types");
 
-const char *const SHAPE_NAMES[] = {"rectangle", "polygon", "circle", "trefftz", "naca", NULL};
 const char *const SCHEME_NAMES[] = {"lsrk4",   "rk4",     "ssprk3", "bdf2",
                                     "esdirk3", "esdirk4", "steady", NULL};
 
@@ -42,7 +42,7 @@ static const Key MESH[] = {
     {KEY("element", CHOICE, recipe.element, "the cells' shape"), .fallback = "triangle",
      .choices = WORDS("triangle", "quad"), .sources = RECTANGLE | TREFFTZ},
     {KEY("diagonal", CHOICE, recipe.diagonal, "`right` runs from lower left to upper right"),
-     .fallback = "right", .choices = WORDS("right", "left", "alternate"), .sources = RECTANGLE},
+     .fallback = "right", .choices = DIAGONAL_NAMES, .sources = RECTANGLE},
     {KEY("map-x", FIELD, recipe.map[0], "moves every node, from its unmapped x and y"),
      .sources = RECTANGLE},
     {KEY("map-y", FIELD, recipe.map[1], "likewise"), .sources = RECTANGLE},

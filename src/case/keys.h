@@ -49,7 +49,7 @@ typedef struct {
 extern const SectionKind SECTION_KINDS[]; // ends with a NULL kind
 const SectionKind *section_kind(const char *kind);
 
-extern const char *const SHAPE_NAMES[], *const SCHEME_NAMES[];
+extern const char *const SCHEME_NAMES[];
 extern const Key HOLE_KEY, PERIODIC_KEYS[];
 
 // The structs of those sections that have none elsewhere.

@@ -11,8 +11,6 @@
 #include "base/collective.h"
 #include "base/text.h"
 
-enum { LIBRARY_BYTES = 256 << 20 };
-
 struct Module {
     Pool pool;
     FILE *image; // stays open while the library is loaded, which goes by this file's name

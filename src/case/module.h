@@ -6,6 +6,8 @@
 #include "base/pool.h"
 #include "dg/problem.h"
 
+enum { LIBRARY_BYTES = 256 << 20 };
+
 typedef struct Module Module;
 
 // Collective. `path` is a C file or a shared library, which only rank 0 reads.

@@ -12,7 +12,7 @@
 #include "base/text.h"
 #include "case/module.h"
 
-enum { SOURCE_BYTES = 16 << 20, LIBRARY_BYTES = 256 << 20, MAX_INCLUDES = 200, MAX_WORDS = 100 };
+enum { SOURCE_BYTES = 16 << 20, MAX_INCLUDES = 200, MAX_WORDS = 100 };
 
 // The program carries its own app.h: a module then always sees the header of the dg2d that runs it.
 extern const char APP_HEADER[];

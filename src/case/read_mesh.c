@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "case/reader.h"
+#include "mesh/shapes/shapes.h"
 
 // `source` gets -1 after a mistake.
 static int choose_source(Reader *r, Section *section, int *source) {

@@ -5,6 +5,7 @@
 #include "case/keys.h"
 #include "equations/builtin.h"
 #include "mesh/mesh.h"
+#include "mesh/shapes/shapes.h"
 
 static const char INTRODUCTION[] =
     "# Config reference\n\n"

@@ -155,7 +155,7 @@ int case_run(Case *c, const RunOptions *options, const char **summary) {
     directory_release(&run.directory);
     if (run.stepper) stepper_destroy(run.stepper);
     pool_free(&run.pool);
-    if (run.part) part_destroy(run.part);
+    part_destroy(run.part);
     if (catches) signals_release(run.watch.news.signal > 0);
     return status;
 }

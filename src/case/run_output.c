@@ -46,7 +46,7 @@ static double next_save(const Run *run) {
                                                       : INFINITY;
 }
 
-int output_checkpoint(Run *run) {
+static int output_checkpoint(Run *run) {
     if (!run->c->checkpoint.enabled || run->saved == run->stepper->step) return DG2D_OK;
     const double began = process_seconds();
     const RunState state = run_state(run);

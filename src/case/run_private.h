@@ -60,7 +60,6 @@ SetAside run_what_to_set_aside(const Run *run);
 // run_output.c
 int output_open(Run *run);
 int output_after_step(Run *run, double time_before);
-int output_checkpoint(Run *run);
 int output_results(Run *run); // the last state's checkpoint, history row and measurements
 int output_views(Run *run);   // and its tables, VTK file and picture
 double output_next_time(const Run *run);

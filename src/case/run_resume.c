@@ -33,10 +33,8 @@ static bool shapes_the_solution(const Section *section) {
 static const char *value_in(const Ini *other, const Section *section, const Entry *entry) {
     for (const Section *s = other->sections; s; s = s->next) {
         if (!same_word(s->kind, section->kind) || strcmp(s->name, section->name) != 0) continue;
-        for (const Entry *e = s->entries; e; e = e->next)
-            if (same_word(s->kind, "constants") ? !strcmp(e->key, entry->key)
-                                                : same_word(e->key, entry->key))
-                return e->value;
+        const Entry *found = ini_entry(s, entry->key);
+        if (found) return found->value;
     }
     return NULL;
 }

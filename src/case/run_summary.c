@@ -5,6 +5,7 @@
 
 #include "base/collective.h"
 #include "base/staged.h"
+#include "base/text.h"
 #include "case/run_memory.h"
 #include "case/run_private.h"
 
@@ -163,12 +164,9 @@ static int store(const Run *run, const char *composed) {
 }
 
 static int share(Case *c, const char *composed, const char **shared) {
-    int size = composed ? (int)strlen(composed) + 1 : 0;
-    MPI_Bcast(&size, 1, MPI_INT, 0, c->comm);
-    char *copy = pool_allocate(&c->pool, size, 1);
-    TRY_ALL(c->comm, copy ? DG2D_OK : DG2D_FAILED);
-    if (copy && composed) memcpy(copy, composed, size);
-    MPI_Bcast(copy, size, MPI_CHAR, 0, c->comm);
+    size_t size = composed ? strlen(composed) : 0;
+    char *copy = composed ? pool_format(&c->pool, "%s", composed) : NULL;
+    TRY(broadcast_bytes(c->comm, &c->pool, &copy, &size));
     *shared = copy;
     return DG2D_OK;
 }

@@ -25,31 +25,14 @@ static Branch child(Branch parent, int which) {
                  : (Branch){2 * parent.node, parent.first, half};
 }
 
-static Box merge(Box a, Box b) {
-    for (int d = 0; d < 2; d++) {
-        if (b.low[d] < a.low[d]) a.low[d] = b.low[d];
-        if (b.high[d] > a.high[d]) a.high[d] = b.high[d];
-    }
-    return a;
-}
-
-static const Box EMPTY = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
-
-Box box_of(const double (*point)[2], int count, double margin) {
-    Box box = EMPTY;
-    for (int i = 0; i < count; i++)
-        box = merge(box, (Box){{point[i][0] - margin, point[i][1] - margin},
-                               {point[i][0] + margin, point[i][1] + margin}});
-    return box;
-}
-
-static Box fill(BoxTree *tree, Branch at, const Box *item_box) {
-    Box box = EMPTY;
+static const Box *fill(BoxTree *tree, Branch at, const Box *item_box) {
+    Box *box = &tree->box[at.node];
+    *box = EMPTY_BOX;
     if (at.count > LEAF)
-        box = merge(fill(tree, child(at, 0), item_box), fill(tree, child(at, 1), item_box));
+        for (int k = 0; k < 2; k++) box_merge(box, fill(tree, child(at, k), item_box));
     else
-        for (int k = 0; k < at.count; k++) box = merge(box, item_box[tree->item[at.first + k]]);
-    return tree->box[at.node] = box;
+        for (int k = 0; k < at.count; k++) box_merge(box, &item_box[tree->item[at.first + k]]);
+    return box;
 }
 
 int box_tree_create(Pool *pool, int items, Box (*item_box)(const void *context, int item),
@@ -80,9 +63,7 @@ int box_tree_create(Pool *pool, int items, Box (*item_box)(const void *context, 
 
 static int within(const BoxTree *tree, Branch at, const Box *window, int (*visit)(void *, int),
                   void *context) {
-    const Box *box = &tree->box[at.node];
-    for (int d = 0; d < 2; d++)
-        if (box->low[d] > window->high[d] || box->high[d] < window->low[d]) return 0;
+    if (!boxes_meet(&tree->box[at.node], window, 0)) return 0;
     if (at.count > LEAF) {
         TRY(within(tree, child(at, 0), window, visit, context));
         return within(tree, child(at, 1), window, visit, context);

@@ -2,14 +2,9 @@
 #pragma once
 
 #include "base/pool.h"
-
-typedef struct {
-    double low[2], high[2];
-} Box;
+#include "mesh/box.h"
 
 typedef struct BoxTree BoxTree;
-
-Box box_of(const double (*point)[2], int count, double margin);
 
 int box_tree_create(Pool *pool, int items, Box (*item_box)(const void *context, int item),
                     const void *context, BoxTree **tree);

@@ -1,6 +1,9 @@
 #include "mesh/formats/formats.h"
 #include "mesh/shapes/shapes.h"
 
+const char *const SHAPE_NAMES[] = {"rectangle", "polygon", "circle", "trefftz", "naca", NULL};
+const char *const DIAGONAL_NAMES[] = {"right", "left", "alternate", NULL};
+
 typedef enum {
     SPLIT_CELLS,
     SPLIT_FINER_CURVES, // made at the highest order, so that new nodes fall on the true shape

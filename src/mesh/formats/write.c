@@ -218,9 +218,8 @@ int mesh_write(const Mesh *mesh, const int32_t *part, const char *path) {
         const char *suffix;
         void (*put)(const Writer *w);
     } FORMATS[] = {{".msh", put_gmsh}, {".vtu", put_vtu}, {".vtk", put_vtk}, {".off", put_off}};
-    const char *suffix = strrchr(path, '.');
-    for (int k = 0; suffix && k < COUNT(FORMATS); k++) {
-        if (!same_word(suffix, FORMATS[k].suffix)) continue;
+    for (int k = 0; k < COUNT(FORMATS); k++) {
+        if (!has_suffix(path, FORMATS[k].suffix)) continue;
         SCRATCH(scratch);
         STAGED(file);
         Writer w = {.mesh = mesh, .part = part};

@@ -2,6 +2,7 @@
 
 #include "base/suggest.h"
 #include "mesh/library/tables.h"
+#include "mesh/shapes/shapes.h"
 
 enum { MAX_REFINE = 15 };
 
@@ -103,12 +104,10 @@ static int take_outlines(Pool *pool, const dg2d_mesh_shape *s, MeshRecipe *recip
 }
 
 static int take_shape(Pool *pool, const dg2d_mesh_shape *s, MeshRecipe *recipe) {
-    static const char *const NAMES[] = {"rectangle", "polygon", "circle", "trefftz", "naca", NULL};
-    static const char *const DIAGONALS[] = {"right", "left", "alternate", NULL};
     int shape, diagonal;
     TRY(check_version_and_order(s->version, s->porder));
-    TRY(choose("shape", s->shape ? s->shape : "", NAMES, &shape));
-    TRY(choose("diagonal", s->diagonal ? s->diagonal : "right", DIAGONALS, &diagonal));
+    TRY(choose("shape", s->shape ? s->shape : "", SHAPE_NAMES, &shape));
+    TRY(choose("diagonal", s->diagonal ? s->diagonal : "right", DIAGONAL_NAMES, &diagonal));
     const double sizes[] = {s->refine,      s->cells[0], s->cells[1], s->max_area,
                             s->corner_size, s->radius,   s->size,     s->first_layer};
     for (int k = 0; k < COUNT(sizes); k++)
@@ -116,7 +115,7 @@ static int take_shape(Pool *pool, const dg2d_mesh_shape *s, MeshRecipe *recipe) 
     if (s->refine > MAX_REFINE) return BAD_INPUT("refine is at most %d", MAX_REFINE);
     if (s->element != DG2D_TRIANGLE && s->element != DG2D_QUAD) return BAD_INPUT("no such element");
     *recipe = (MeshRecipe){.source = MESH_RECTANGLE + shape,
-                           .place = NAMES[shape],
+                           .place = SHAPE_NAMES[shape],
                            .refine = s->refine,
                            .geometry_order = s->porder,
                            .x = {s->x[0], s->x[1]},

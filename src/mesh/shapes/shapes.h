@@ -3,6 +3,9 @@
 
 #include "mesh/mesh.h"
 
+// From MESH_RECTANGLE on, and by Diagonal. Each list ends with NULL.
+extern const char *const SHAPE_NAMES[], *const DIAGONAL_NAMES[];
+
 // The structured shapes apply the recipe's `refine` themselves.
 int make_rectangle(const MeshRecipe *recipe, Mesh *mesh);
 int make_trefftz(const MeshRecipe *recipe, Mesh *mesh);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/collective.h"
+#include "mesh/box.h"
 #include "parallel/locate.h"
 
 // How far outside a cell its values still serve, in units of its size.
@@ -21,55 +22,34 @@ struct Donor {
     int latest; // the cell of the latest point, or -1
 };
 
-typedef struct {
-    double low[2], high[2];
-} Box;
-
 // Around stretches of a part's cells, and last around all of them.
 typedef struct {
     Box box[BOXES + 1];
 } Territory;
 
-static const Box EMPTY = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
-
-static void enclose(Box *box, const double low[2], const double high[2]) {
-    for (int d = 0; d < 2; d++) {
-        box->low[d] = dg2d_min(box->low[d], low[d]);
-        box->high[d] = dg2d_max(box->high[d], high[d]);
-    }
-}
-
-static bool overlap(const Box *a, const Box *b) {
-    return a->low[0] <= b->high[0] && b->low[0] <= a->high[0] && a->low[1] <= b->high[1] &&
-           b->low[1] <= a->high[1];
-}
-
 // With a margin, in units of the cell's size, and some more for a curve between its nodes.
 static Box cell_box(const Part *part, const Cell *cell, double margin) {
-    Box box = EMPTY;
     const double(*x)[2] = cell_nodes(part, cell);
-    for (int k = 0; k < shape_nodes(cell->shape, part->geometry_order); k++)
-        enclose(&box, x[k], x[k]);
-    const double room = (margin + 0.25) * hypot(box.high[0] - box.low[0], box.high[1] - box.low[1]);
-    for (int d = 0; d < 2; d++) box.low[d] -= room, box.high[d] += room;
-    return box;
+    const int nodes = shape_nodes(cell->shape, part->geometry_order);
+    const Box tight = box_of(x, nodes, 0);
+    return box_of(x, nodes, (margin + 0.25) * hypot(box_size(&tight, 0), box_size(&tight, 1)));
 }
 
 static Territory territory_of(const Part *part) {
     Territory t;
-    for (int k = 0; k <= BOXES; k++) t.box[k] = EMPTY;
+    for (int k = 0; k <= BOXES; k++) t.box[k] = EMPTY_BOX;
     for (int k = 0; k < part->cells; k++) {
         const Box box = cell_box(part, &part->cell[k], 0);
-        enclose(&t.box[(int64_t)k * BOXES / part->cells], box.low, box.high);
-        enclose(&t.box[BOXES], box.low, box.high);
+        box_merge(&t.box[(int64_t)k * BOXES / part->cells], &box);
+        box_merge(&t.box[BOXES], &box);
     }
     return t;
 }
 
 static bool reaches(const Box *box, const Territory *t) {
-    if (!overlap(box, &t->box[BOXES])) return false;
+    if (!boxes_meet(box, &t->box[BOXES], 0)) return false;
     for (int k = 0; k < BOXES; k++)
-        if (overlap(box, &t->box[k])) return true;
+        if (boxes_meet(box, &t->box[k], 0)) return true;
     return false;
 }
 
@@ -88,14 +68,15 @@ static int choose_cells(Pool *pool, const Part *part, dg2d_shape shape, const Te
     Box *box;
     NEW(pool, box, part->cells);
     for (int k = 0; k < part->cells; k++)
-        box[k] = part->cell[k].shape == (int)shape ? cell_box(part, &part->cell[k], REACH) : EMPTY;
+        box[k] =
+            part->cell[k].shape == (int)shape ? cell_box(part, &part->cell[k], REACH) : EMPTY_BOX;
     size_t capacity = 0;
     for (int rank = 0; rank < ranks; rank++) {
         r->sent_start[rank] = r->sending;
         for (int k = 0; k < part->cells; k++) {
             if (!reaches(&box[k], &territory[rank])) continue;
             if (r->sending == INT_MAX) return FAILURE("too many cells to send from one rank");
-            if ((size_t)r->sending == capacity) RESIZE(pool, r->cell, capacity = 2 * capacity + 64);
+            GROW(pool, r->cell, capacity, r->sending);
             r->cell[r->sending++] = k;
         }
         r->sent[rank] = r->sending - r->sent_start[rank];
@@ -201,7 +182,7 @@ int donor_create(const Result *result, const Part *target, Donor **donor) {
 
 void donor_destroy(Donor *donor) {
     if (!donor) return;
-    if (donor->locator) part_locator_destroy(donor->locator);
+    part_locator_destroy(donor->locator);
     pool_free(&donor->pool);
 }
 

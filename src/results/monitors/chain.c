@@ -5,14 +5,22 @@
 #include <stdlib.h>
 #include <string.h>
 
+WallEdge wall_edge(const Part *part, const Cell *cell, int e) {
+    WallEdge edge = {.key = cell->number * MAX_EDGES + e};
+    for (int end = 0; end < 2; end++) {
+        const int corner = edge_corner(cell->shape, e, end);
+        const double *x =
+            cell_nodes(part, cell)[corner_node(cell->shape, part->geometry_order, corner)];
+        edge.vertex[end] = cell->vertex[corner];
+        copy_point(edge.end[end], x);
+    }
+    return edge;
+}
+
 static int by_start(const void *first, const void *second) {
     const WallEdge *a = first, *b = second;
     if (a->vertex[0] != b->vertex[0]) return a->vertex[0] < b->vertex[0] ? -1 : 1;
     return (a->key > b->key) - (a->key < b->key);
-}
-
-static double distance(const double a[2], const double b[2]) {
-    return hypot(a[0] - b[0], a[1] - b[1]);
 }
 
 // An edge that goes on from this one and has no predecessor yet, or -1. Periodic images share a

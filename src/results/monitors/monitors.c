@@ -71,7 +71,7 @@ int monitors_create(Pool *pool, const MonitorSettings *settings, const Readout *
     PartLocator *locator = NULL;
     int status = agree(space->part->comm, part_locator_create(space->part, &locator));
     if (!status) status = locate_all(pool, m, space, locator);
-    if (locator) part_locator_destroy(locator);
+    part_locator_destroy(locator);
     return status;
 }
 

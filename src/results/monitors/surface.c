@@ -1,7 +1,7 @@
 // NAME-surface.csv. Rank 0 gathers the wall, which is small beside the mesh.
-#include <limits.h>
 
 #include "base/collective.h"
+#include "base/gather.h"
 #include "base/staged.h"
 #include "results/csv.h"
 #include "results/monitors/chain.h"
@@ -21,22 +21,10 @@ typedef struct {
     const Forces *forces;
     const ForcesSettings *body;
     const Part *part;
-    int status, count, capacity;
+    int status, count;
+    size_t room;
     WallPoint *point;
 } Wall;
-
-static WallEdge describe_edge(const Part *part, const EdgeFlux *flux) {
-    const Cell *cell = &part->cell[flux->cell];
-    WallEdge edge = {.key = cell->number * MAX_EDGES + flux->edge};
-    for (int end = 0; end < 2; end++) {
-        const int corner = edge_corner(cell->shape, flux->edge, end);
-        const double *x =
-            cell_nodes(part, cell)[corner_node(cell->shape, part->geometry_order, corner)];
-        edge.vertex[end] = cell->vertex[corner];
-        edge.end[end][0] = x[0], edge.end[end][1] = x[1];
-    }
-    return edge;
-}
 
 // The normal points into the fluid, and cf is along the tangent that points downstream. (cfx, cfy)
 // is all of the traction that cp does not give.
@@ -53,13 +41,11 @@ static void describe_point(const Wall *wall, const EdgeFlux *flux, int i, double
 }
 
 static int add_points(Wall *wall, const EdgeFlux *flux) {
-    if (wall->count + flux->n > wall->capacity) {
-        wall->capacity = 2 * (wall->count + flux->n);
-        RESIZE(wall->pool, wall->point, wall->capacity);
-    }
+    const WallEdge edge = wall_edge(wall->part, &wall->part->cell[flux->cell], flux->edge);
+    GROW(wall->pool, wall->point, wall->room, wall->count + flux->n);
     for (int i = 0; i < flux->n; i++) {
         WallPoint *point = &wall->point[wall->count++];
-        *point = (WallPoint){describe_edge(wall->part, flux), flux->n, {0}};
+        *point = (WallPoint){edge, flux->n, {0}};
         describe_point(wall, flux, i, point->value);
     }
     return DG2D_OK;
@@ -69,28 +55,6 @@ static void visit_edge(const EdgeFlux *flux, void *context) {
     Wall *wall = context;
     if (!wall->status && wall->body->boundary[flux->boundary])
         wall->status = add_points(wall, flux);
-}
-
-static int gather(Wall *wall) {
-    MPI_Comm comm = wall->part->comm;
-    const bool root = comm_rank(comm) == 0;
-    int64_t total = wall->count;
-    MPI_Allreduce(MPI_IN_PLACE, &total, 1, MPI_INT64_T, MPI_SUM, comm);
-    if (total > INT_MAX) return FAILURE("the wall of '%s' has too many points", wall->body->name);
-    const int ranks = comm_size(comm);
-    int *count = pool_allocate(wall->pool, ranks, 2 * sizeof *count);
-    WallPoint *all = pool_allocate(wall->pool, root ? total : 0, sizeof *all);
-    TRY_ALL(comm, count && all ? wall->status : DG2D_FAILED);
-    int *start = count + ranks;
-    MPI_Gather(&wall->count, 1, MPI_INT, count, 1, MPI_INT, 0, comm);
-    for (int rank = 1; rank < ranks; rank++) start[rank] = start[rank - 1] + count[rank - 1];
-    MPI_Datatype item;
-    MPI_Type_contiguous(sizeof *all, MPI_BYTE, &item);
-    MPI_Type_commit(&item);
-    MPI_Gatherv(wall->point, wall->count, item, all, count, start, item, 0, comm);
-    MPI_Type_free(&item);
-    wall->point = all, wall->count = root ? (int)total : 0;
-    return DG2D_OK;
 }
 
 // `along` is the length of the chain before this edge. Within the edge, lengths go by its chords.
@@ -138,7 +102,11 @@ int surface_write(const char *path, const Forces *forces, const ForcesSettings *
     SCRATCH(scratch);
     Wall wall = {.pool = &scratch, .forces = forces, .body = body, .part = solution->space->part};
     operator_boundary_fluxes(forces->op, solution->u, solution->time, visit_edge, &wall);
-    TRY(gather(&wall));
-    return agree(wall.part->comm,
-                 comm_rank(wall.part->comm) == 0 ? write_wall(path, &wall) : DG2D_OK);
+    MPI_Comm comm = wall.part->comm;
+    void *all;
+    TRY_ALL(comm, wall.status);
+    TRY(gather_items(comm, &scratch, wall.point, wall.count, sizeof *wall.point, &all,
+                     &wall.count));
+    wall.point = all;
+    return agree(comm, comm_rank(comm) == 0 ? write_wall(path, &wall) : DG2D_OK);
 }

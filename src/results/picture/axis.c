@@ -30,7 +30,8 @@ Label title_label(const char *name) {
     return label;
 }
 
-Label number_label(double value) {
+// Six digits, with a true minus sign and power of ten.
+static Label number_label(double value) {
     char digits[32];
     snprintf(digits, sizeof digits, "%g", fabs(value));
     char *exponent = strchr(digits, 'e');

@@ -28,9 +28,6 @@ bool is_constant(double low, double high);
 // A name of one letter is a symbol, and stands in italics.
 Label title_label(const char *name);
 
-// Six digits, with a true minus sign and power of ten.
-Label number_label(double value);
-
 // As many as suit an axis of this length. One, if it has no range.
 void axis_choose_ticks(Axis *axis, double length);
 

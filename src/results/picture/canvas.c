@@ -8,10 +8,9 @@
 
 static int find_painter(const char *path, const Painter **painter) {
     if (!PNG_PAINTER) return FAILURE("this dg2d was built without cairo, and cannot draw pictures");
-    const char *suffix = strrchr(path, '.');
-    if (!suffix || !(same_word(suffix, ".png") || same_word(suffix, ".svg")))
+    if (!has_suffix(path, ".png") && !has_suffix(path, ".svg"))
         return BAD_INPUT("%s: the name of a picture must end in .png or .svg", path);
-    *painter = same_word(suffix, ".png") ? PNG_PAINTER : SVG_PAINTER;
+    *painter = has_suffix(path, ".png") ? PNG_PAINTER : SVG_PAINTER;
     return DG2D_OK;
 }
 

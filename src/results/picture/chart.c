@@ -53,12 +53,9 @@ static int find_column(const Table *table, const char *name, int *column) {
     if (matches == 1) return DG2D_OK;
     Suggestion nearest = {.word = name};
     suggestion_offer_all(&nearest, table->name);
-    char list[2000] = "";
-    for (size_t k = 0, used = 0; table->name[k] && used < sizeof list; k++)
-        used += snprintf(list + used, sizeof list - used, "%s%s", k ? ", " : "", table->name[k]);
     return BAD_INPUT("%s has %s '%.80s'%s\nIts columns are %s", table->path,
                      matches ? "several columns that end in" : "no column", name,
-                     matches ? "" : suggestion_hint(&nearest), list);
+                     matches ? "" : suggestion_hint(&nearest), listing_of(table->name).text);
 }
 
 static PanelKind kind_of(const char *name) {

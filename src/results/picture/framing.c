@@ -16,10 +16,6 @@ static void include_edge(Box *box, const Rim *rim, const RimEdge *edge) {
     for (int k = 0; k <= rim->order; k++) box_include(box, edge->node[k]);
 }
 
-static void include_box(Box *box, const Box *other) {
-    box_include(box, other->low), box_include(box, other->high);
-}
-
 // A hole's chain runs clockwise; a slit's encloses nothing.
 static Box find_holes(const Rim *rim) {
     Box holes = EMPTY_BOX;
@@ -31,7 +27,7 @@ static Box find_holes(const Rim *rim) {
             include_edge(&box, rim, &rim->edge[k]);
             area += turn(start->end[0], rim->edge[k].wall.end[0], rim->edge[k].wall.end[1]);
         }
-        if (area <= 1e-9 * longer_side(&box) * longer_side(&box)) include_box(&holes, &box);
+        if (area <= 1e-9 * longer_side(&box) * longer_side(&box)) box_merge(&holes, &box);
     }
     return holes;
 }
@@ -56,7 +52,7 @@ static int find_refined(const Rim *rim, const Box *all, Box *body) {
     }
     for (int b = 0; b < rim->boundaries; b++)
         if (named[b].edges >= 6 && 5 * named[b].longest < longest && is_tiny(&named[b].box, all))
-            include_box(body, &named[b].box);
+            box_merge(body, &named[b].box);
     return DG2D_OK;
 }
 

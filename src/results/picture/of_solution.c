@@ -1,4 +1,5 @@
 #include "base/collective.h"
+#include "results/picture/bar.h"
 #include "results/picture/framing.h"
 #include "results/picture/scale.h"
 

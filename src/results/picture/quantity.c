@@ -37,15 +37,13 @@ static const char *usual_name(const Offer *offer) {
     return offer->name[0];
 }
 
-static int refuse(Pool *pool, const Offer *offer, const char *name) {
+static int refuse(const Offer *offer, const char *name) {
     if (!strcmp(name, "sensor") || !strcmp(name, "viscosity"))
         return BAD_INPUT("only a run with shocks = on has the field '%s'", name);
     Suggestion nearest = {.word = name};
     suggestion_offer_all(&nearest, offer->name);
-    const char *list = offer->name[0];
-    for (int k = 1; k < offer->count; k++) FORMAT(pool, list, "%s, %s", list, offer->name[k]);
     return BAD_INPUT("unknown field '%.80s'%s\nThe fields are %s", name, suggestion_hint(&nearest),
-                     list);
+                     listing_of(offer->name).text);
 }
 
 int quantity_find(Pool *pool, const Solution *solution, const double *mean, const double *variance,
@@ -63,7 +61,7 @@ int quantity_find(Pool *pool, const Solution *solution, const double *mean, cons
     TRY(offer_statistic(pool, app, QUANTITY_VARIANCE, variance, &offer));
     if (!name) name = usual_name(&offer);
     const int found = names_find(offer.name, name);
-    if (found < 0) return refuse(pool, &offer, name);
+    if (found < 0) return refuse(&offer, name);
     *quantity = offer.quantity[found];
     quantity->solution = solution;
     quantity->name = offer.name[found];

@@ -1,8 +1,7 @@
 #include "results/picture/rim.h"
 
-#include <limits.h>
-
 #include "base/collective.h"
+#include "base/gather.h"
 #include "results/picture/trace.h"
 
 static int put_in_chains(Pool *pool, Rim *rim) {
@@ -14,8 +13,6 @@ static int put_in_chains(Pool *pool, Rim *rim) {
     for (int k = 0; k < rim->edges; k++) {
         wall[k] = rim->edge[k].wall;
         wall[k].item = k;
-        for (int end = 0; end < 2; end++)
-            copy_point(wall[k].end[end], rim->edge[k].node[end ? rim->order : 0]);
     }
     TRY(chain_edges(rim->edges, wall));
     for (int k = 0; k < rim->edges; k++) {
@@ -28,9 +25,7 @@ static int put_in_chains(Pool *pool, Rim *rim) {
 }
 
 static RimEdge edge_of_cell(const Part *part, const Cell *cell, int e) {
-    RimEdge edge = {.wall.key = cell->number * MAX_EDGES + e, .boundary = cell->link[e].boundary};
-    for (int end = 0; end < 2; end++)
-        edge.wall.vertex[end] = cell->vertex[edge_corner(cell->shape, e, end)];
+    RimEdge edge = {.wall = wall_edge(part, cell, e), .boundary = cell->link[e].boundary};
     const int order = part->geometry_order;
     for (int k = 0; k <= order; k++)
         copy_point(edge.node[k], cell_nodes(part, cell)[edge_node(cell->shape, order, e, k)]);
@@ -51,24 +46,12 @@ static int own_edges(Pool *pool, const Part *part, Rim *rim) {
 int rim_of_part(Pool *pool, const Part *part, Rim *rim) {
     SCRATCH(scratch);
     MPI_Comm comm = part->comm;
-    const int ranks = comm_size(comm);
     Rim own = {0};
+    void *all;
     TRY_ALL(comm, own_edges(&scratch, part, &own));
-    int64_t total = own.edges;
-    MPI_Allreduce(MPI_IN_PLACE, &total, 1, MPI_INT64_T, MPI_SUM, comm);
-    if (total > INT_MAX) return FAILURE("the boundary has too many edges to draw");
-    *rim = (Rim){part->geometry_order, part->boundaries, comm_rank(comm) ? 0 : (int)total, NULL};
-    rim->edge = pool_allocate(pool, rim->edges, sizeof *rim->edge);
-    int *count = pool_allocate(&scratch, ranks, 2 * sizeof *count);
-    TRY_ALL(comm, count && rim->edge ? DG2D_OK : DG2D_FAILED);
-    int *start = count + ranks;
-    MPI_Gather(&own.edges, 1, MPI_INT, count, 1, MPI_INT, 0, comm);
-    for (int rank = 1; rank < ranks; rank++) start[rank] = start[rank - 1] + count[rank - 1];
-    MPI_Datatype item;
-    MPI_Type_contiguous(sizeof *own.edge, MPI_BYTE, &item);
-    MPI_Type_commit(&item);
-    MPI_Gatherv(own.edge, own.edges, item, rim->edge, count, start, item, 0, comm);
-    MPI_Type_free(&item);
+    *rim = (Rim){.order = part->geometry_order, .boundaries = part->boundaries};
+    TRY(gather_items(comm, pool, own.edge, own.edges, sizeof *own.edge, &all, &rim->edges));
+    rim->edge = all;
     return agree(comm, put_in_chains(pool, rim));
 }
 

@@ -1,4 +1,4 @@
-// From a field's values to colours, and the bar that explains them.
+// From a field's values to colours.
 #pragma once
 
 #include "results/picture/raster.h"
@@ -15,13 +15,3 @@ typedef struct {
 int scale_choose(const Raster *raster, bool is_signed, const double *range, Scale *scale);
 
 int scale_paint(Pool *pool, const Scale *scale, const Raster *raster, Image *image);
-
-typedef struct {
-    Axis axis;
-    Box box;
-    double page[2]; // the size that the figure and the bar need together
-} Bar;
-
-// Beside a figure, or under a flat one.
-void bar_lay_out(Bar *bar, const Scale *scale, const Figure *figure, const char *title);
-void bar_draw(Canvas *canvas, const Bar *bar, const Scale *scale);

@@ -2,17 +2,10 @@
 
 #include "base/collective.h"
 
-static int stage(Pool *pool, int64_t size, SharedFile *f) {
-    if (comm_rank(f->comm) != 0)
-        return (f->staged.temporary = staged_name(pool, f->path)) ? DG2D_OK : DG2D_FAILED;
-    TRY(staged_open(pool, f->path, &f->staged));
-    return staged_reserve(&f->staged, size);
-}
-
 int shared_open(Pool *pool, MPI_Comm comm, const char *path, int64_t size, bool single_writer,
                 SharedFile *f) {
     *f = (SharedFile){.comm = comm, .path = path};
-    TRY_ALL(comm, stage(pool, size, f));
+    TRY_ALL(comm, staged_open_shared(pool, comm, path, size, &f->staged));
     if (single_writer || comm_size(comm) == 1) return DG2D_OK;
     f->parallel =
         !MPI_File_open(comm, f->staged.temporary, MPI_MODE_WRONLY, MPI_INFO_NULL, &f->handle);

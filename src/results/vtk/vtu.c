@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/collective.h"
+#include "mesh/formats/formats.h"
 #include "results/rows.h"
 #include "results/vtk/shared_file.h"
 
@@ -40,27 +41,12 @@ typedef struct {
     int64_t points_before, cells_before;
 } Writer;
 
-// VTK's order: corners, edges, and then the inside, which on a triangle is again a triangle.
 static void vtk_points(dg2d_shape shape, int order, double (*xi)[2]) {
-    int n = 0;
-#define POINT(i, j) (xi[n][0] = (double)(i) / order, xi[n++][1] = (double)(j) / order)
-    for (int low = 0, size = order; shape == DG2D_TRIANGLE && size >= 0; low++, size -= 3) {
-        const int high = low + size;
-        POINT(low, low);
-        if (size > 0) POINT(high, low), POINT(low, high);
-        for (int k = 1; k < size; k++) POINT(low + k, low);
-        for (int k = 1; k < size; k++) POINT(high - k, low + k);
-        for (int k = 1; k < size; k++) POINT(low, high - k);
-    }
-    if (shape == DG2D_TRIANGLE) return;
-    POINT(0, 0), POINT(order, 0), POINT(order, order), POINT(0, order);
-    for (int k = 1; k < order; k++) POINT(k, 0);
-    for (int k = 1; k < order; k++) POINT(order, k);
-    for (int k = 1; k < order; k++) POINT(k, order);
-    for (int k = 1; k < order; k++) POINT(0, k);
-    for (int j = 1; j < order; j++)
-        for (int i = 1; i < order; i++) POINT(i, j);
-#undef POINT
+    int lattice[MAX_NODES];
+    double uniform[MAX_NODES][2];
+    vtk_node_order(shape, order, lattice);
+    reference_nodes(shape, DG2D_UNIFORM, order, uniform);
+    for (int k = 0; k < shape_nodes(shape, order); k++) copy_point(xi[k], uniform[lattice[k]]);
 }
 
 static void add_array(Writer *w, Array array) {

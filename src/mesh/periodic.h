@@ -1,0 +1,12 @@
+// Joins two sets of borders by the rigid motion that takes one onto the other.
+#pragma once
+
+#include "mesh/mesh.h"
+
+typedef struct {
+    int count;
+    int32_t *border;
+} Rim;
+
+// `what` begins a message: "case.ini:3: the periodic boundaries 'a' and 'b'".
+int join_rims(Mesh *mesh, const Rim rim[2], const char *what);
