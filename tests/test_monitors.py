@@ -80,6 +80,10 @@ def test_the_initial_state_is_a_projection(dg2d):
 @pytest.mark.parametrize("settings, words", [
     (["probe far.at=5,0"], ["far", "outside"]),
     (["line l.from=2,0", "line l.to=3,0"], ["'l'", "inside"]),
+    (["line history.from=0,0", "line history.to=1,1"], ["overwrite history.csv"]),
+    (["line a/b.from=0,0", "line a/b.to=1,1"], ["[line a/b]", "'/'"]),
+    (["line w-surface.from=0,0", "line w-surface.to=1,1", "forces w.boundary=*"],
+     ["[forces w]", "overwrite w-surface.csv"]),
     (["initial.p=x-0.5"], ["[initial] p", "above zero"]),
     (["initial.u=sqrt(-x)"], ["[initial] u", "finite"]),
     (["mesh.cells=15000,15000", "discretization.order=8"], ["GB", "cells"])])

@@ -1,6 +1,8 @@
 // [output], [checkpoint], and the monitors.
 #include "base/suggest.h"
 #include "case/reader.h"
+#include "results/directory.h"
+#include <string.h>
 
 static void needs_time(Reader *r, Place place, const char *what) {
     if (r->c->time.scheme == SCHEME_STEADY)
@@ -51,8 +53,32 @@ static int read_probe(Reader *r, Section *section, ProbeSettings *probe) {
     return read_monitor(r, section, &probe->name, &probe->place, probe);
 }
 
+// The files of lines and of surfaces are named after their sections.
+static int check_file_name(Reader *r, const Section *section, const char *format,
+                           const char *name) {
+    enum { LONGEST = 200 };
+    const char *file;
+    if (strchr(name, '/') || strlen(name) > LONGEST)
+        return MISTAKE(r, section, "%s also names a file: use no '/', and at most %d bytes",
+                       section->title, LONGEST);
+    FORMAT(r->pool, file, format, name);
+    const MonitorSettings *m = &r->c->monitors;
+    int writers = !strcmp(file, HISTORY_FILE);
+    for (int k = 0; k < m->lines + m->forces; k++) {
+        char other[NAME_MAX + 1];
+        if (k < m->lines)
+            snprintf(other, sizeof other, LINE_FILE, m->line[k].name);
+        else
+            snprintf(other, sizeof other, SURFACE_FILE, m->force[k - m->lines].name);
+        writers += !strcmp(other, file);
+    }
+    if (writers == 1) return DG2D_OK;
+    return MISTAKE(r, section, "%s would overwrite %s; give it another name", section->title, file);
+}
+
 static int read_line(Reader *r, Section *section, LineSettings *line) {
-    return read_monitor(r, section, &line->name, &line->place, line);
+    TRY(read_monitor(r, section, &line->name, &line->place, line));
+    return check_file_name(r, section, LINE_FILE, line->name);
 }
 
 static int read_integral(Reader *r, Section *section, IntegralSettings *integral) {
@@ -63,6 +89,7 @@ static int read_integral(Reader *r, Section *section, IntegralSettings *integral
 
 static int read_forces(Reader *r, Section *section, ForcesSettings *forces) {
     TRY(read_monitor(r, section, &forces->name, &forces->place, forces));
+    TRY(check_file_name(r, section, SURFACE_FILE, forces->name));
     if (r->app && !names_count(r->c->problem.app.vectors))
         MISTAKE(r, section, "%s does not apply to %s, which has no vector whose flux is a force",
                 section->title, r->app->name);

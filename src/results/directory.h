@@ -13,6 +13,8 @@
 #define SERIES_FILE "solution.pvd"
 #define SUMMARY_FILE "summary.json"
 #define FRAME_FILE "solution-%04d.vtu"
+#define LINE_FILE "%s.csv"
+#define SURFACE_FILE "%s-surface.csv"
 
 typedef struct {
     char text[PATH_MAX];

@@ -36,9 +36,9 @@ static int prepare(Pool *pool, Monitors *m, Operator *op) {
     const Solution *solution = m->readout->solution;
     NEW(pool, m->file, s->lines + s->forces + 1);
     NEW(pool, m->line, s->lines);
-    for (int k = 0; k < s->lines; k++) FORMAT(pool, m->file[k], "%s.csv", s->line[k].name);
+    for (int k = 0; k < s->lines; k++) FORMAT(pool, m->file[k], LINE_FILE, s->line[k].name);
     for (int k = 0; k < s->forces; k++)
-        FORMAT(pool, m->file[s->lines + k], "%s-surface.csv", s->force[k].name);
+        FORMAT(pool, m->file[s->lines + k], SURFACE_FILE, s->force[k].name);
     TRY(integrals_create(pool, solution->space, s, &m->integrals));
     TRY(forces_create(pool, solution->problem, op, s, &m->forces));
     return list_readings(pool, m);
