@@ -5,6 +5,7 @@ import signal
 import subprocess
 from contextlib import contextmanager
 from os import kill
+from tempfile import gettempdir
 
 import h5py
 import numpy as np
@@ -121,6 +122,19 @@ def test_earlier_runs_are_kept_and_other_files_left(dg2d):
         "checkpoint.h5", "history.csv", "old.csv", "solution-0000.vtu", "solution.pvd",
         "summary.json"]
     assert (out / "notes.csv").exists() and (out / "solution-best.vtu").exists()
+
+
+def test_a_failed_set_up_leaves_a_summary_and_loses_nothing(dg2d):
+    disc = ("[mesh]\nshape = circle\nsize = 1\n[equations]\nname = wave\n"
+            "[boundary *]\ntype = wall\n[time]\nend = 0.01\n")
+    no_folder_for_gmsh = {"TMPDIR": str(dg2d.folder / "case.ini"),
+                          "OMPI_MCA_orte_tmpdir_base": gettempdir()}
+    dg2d.run(disc)
+    before = stored(dg2d.folder / "out")
+    for words, kept in ((["--restart"], "out"), ([], "out/previous")):
+        said = dg2d.refuses(disc, *words, status=1, ranks=2, env=no_folder_for_gmsh)
+        assert dg2d.summary()["status"] == "failed" and dg2d.summary()["message"] in said
+        assert "TMPDIR" in said and stored(dg2d.folder / kept) == before
 
 
 def test_a_directory_that_cannot_be_made(dg2d):

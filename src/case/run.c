@@ -36,8 +36,6 @@ static int create_readout(Run *run) {
 // All that can find fault with the input. It changes nothing of an earlier run.
 static int prepare(Run *run) {
     Case *c = run->c;
-    TRY(run->options->check ? directory_check(&run->directory)
-                            : directory_claim(&run->directory, false));
     TRY(build_mesh(run));
     TRY_ALL(c->comm, space_create(&run->pool, run->part, problem_space_order(&c->problem),
                                   c->problem.app.nc, &run->space));
@@ -119,15 +117,29 @@ static int report_failure(Run *run, int status, bool save, const char **summary)
     return status;
 }
 
+// The input was not at fault, so this counts as a run, and leaves a summary like any other.
+static int report_failed_set_up(Run *run, const char **summary) {
+    char message[ERROR_MESSAGE_SIZE];
+    snprintf(message, sizeof message, "%s", dg2d_error_message());
+    run->setup_seconds = process_seconds() - run->began;
+    if (directory_claim(&run->directory, true) ||
+        directory_begin(&run->directory, run_what_to_set_aside(run, true),
+                        (const char *const[]){NULL}) ||
+        summary_write(run, "failed", message, summary))
+        log_warning("%s", dg2d_error_message());
+    return FAILURE("%s", message);
+}
+
 static int execute(Run *run, const char **summary) {
-    TRY(prepare(run));
-    if (run->options->check) {
-        log_note("the case is ready to run; nothing was written");
-        return DG2D_OK;
-    }
+    const bool only_checks = run->options->check;
+    TRY(only_checks ? directory_check(&run->directory) : directory_claim(&run->directory, false));
+    int status = prepare(run);
+    if (status == DG2D_FAILED && !only_checks) return report_failed_set_up(run, summary);
+    TRY(status);
+    if (only_checks) return log_note("the case is ready to run; nothing was written"), DG2D_OK;
     TRY(directory_claim(&run->directory, true));
-    TRY(directory_begin(&run->directory, run_what_to_set_aside(run), run->monitors.file));
-    int status = output_open(run);
+    TRY(directory_begin(&run->directory, run_what_to_set_aside(run, false), run->monitors.file));
+    status = output_open(run);
     run->setup_seconds = process_seconds() - run->began;
     if (status) return report_failure(run, status, false, summary);
     status = march(run);

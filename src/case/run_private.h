@@ -55,7 +55,7 @@ static inline RunState run_state(const Run *run) {
 
 // run_resume.c. Sets `resumed_from` if there is a checkpoint to go on from.
 int run_resume(Run *run);
-SetAside run_what_to_set_aside(const Run *run);
+SetAside run_what_to_set_aside(const Run *run, bool set_up_failed);
 
 // run_output.c
 int output_open(Run *run);

@@ -84,16 +84,19 @@ static bool same_file(const char *first, const char *second) {
 }
 
 static SetAside choose(const Run *run) {
-    const char *directory = run->directory.path;
-    if (same_file(run->resumed_from, path_in(directory, CHECKPOINT_FILE).text))
-        return SET_ASIDE_NOTHING;
+    const char *directory = run->directory.path, *named = run->options->restart_file;
+    const Path own = path_in(directory, CHECKPOINT_FILE);
+    if (named ? same_file(named, own.text) : may_exist(own.text)) return SET_ASIDE_NOTHING;
+    if (!named) return SET_ASIDE_ALL;
+    if (!run->resumed_from) return SET_ASIDE_STATE;
     const double theirs = history_first_residual(path_in(directory, HISTORY_FILE).text);
     const double ours = run->stepper->initial_residual;
     return fabs(theirs - ours) <= 1e-9 * ours ? SET_ASIDE_STATE : SET_ASIDE_ALL;
 }
 
-SetAside run_what_to_set_aside(const Run *run) {
-    if (!run->resumed_from) return SET_ASIDE_ALL;
+// A restart that failed before it had read its checkpoint must be able to find it again.
+SetAside run_what_to_set_aside(const Run *run, bool set_up_failed) {
+    if (set_up_failed ? !run->options->restart : !run->resumed_from) return SET_ASIDE_ALL;
     int what = comm_rank(run->c->comm) == 0 ? (int)choose(run) : 0;
     MPI_Bcast(&what, 1, MPI_INT, 0, run->c->comm);
     return what;

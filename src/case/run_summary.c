@@ -27,7 +27,7 @@ static int gather_spreads(const Run *run, Spread spread[FIGURES]) {
     SCRATCH(scratch);
     double *all = pool_allocate(&scratch, ranks, sizeof *all);
     TRY_ALL(comm, all ? DG2D_OK : DG2D_FAILED);
-    const double mine[FIGURES] = {memory_peak() / 1e6,         run->part->cells,
+    const double mine[FIGURES] = {memory_peak() / 1e6,         run->part ? run->part->cells : 0,
                                   run->setup_seconds,          run->solve_seconds,
                                   run->output_seconds,         run->work.wait_seconds,
                                   (double)run->work.halo_bytes};
@@ -130,12 +130,8 @@ static void add_costs(json_t *root, const Run *run, const Spread *spread) {
     number(parallel, "max_wait_s", spread[WAITING].most);
 }
 
-static char *compose(const Run *run, const char *status, const char *message,
-                     const Spread *spread) {
+static void add_run(json_t *root, const Run *run, const Spread *spread) {
     const Stepper *s = run->stepper;
-    json_t *root = json_object();
-    put(root, "status", text(status));
-    if (message) put(root, "message", text(message));
     number(root, "time", s->solution.time);
     count(root, "steps", s->step);
     count(root, "ranks", comm_size(run->c->comm));
@@ -149,6 +145,17 @@ static char *compose(const Run *run, const char *status, const char *message,
         number(group(root, "average"), "duration", run->average->duration);
     }
     add_costs(root, run, spread);
+}
+
+static char *compose(const Run *run, const char *status, const char *message,
+                     const Spread *spread) {
+    json_t *root = json_object();
+    put(root, "status", text(status));
+    if (message) put(root, "message", text(message));
+    if (run->stepper)
+        add_run(root, run, spread);
+    else
+        count(root, "ranks", comm_size(run->c->comm));
     char *composed = json_dumps(root, JSON_INDENT(2));
     json_decref(root);
     return composed;
