@@ -40,6 +40,7 @@ def test_manual_page_has_every_option(dg2d):
     page = (ROOT / "docs/dg2d.1").read_text().replace("\\-", "-")
     options = {word.strip("[],.") for word in dg2d.call("--help").stdout.split() if "--" in word}
     assert len(options) > 8 and not [option for option in options if option not in page]
+    assert {"--dump", "--range", "--against"} <= options
     assert dg2d.call("--version", ranks=2).stdout == "dg2d 0.1.0\n"
 
 
@@ -82,6 +83,9 @@ def test_options_may_stand_before_the_config(dg2d):
     ([], "Usage"),
     (["a.ini", "--chek"], "did you mean '--check'"),
     (["a.ini", "-restart"], "did you mean '--restart'"),
+    (["a.ini", "--set", "--quiet"], "--set needs a value"),
+    (["mesh", "a.ini", "--json=yes"], "--json takes no value"),
+    (["plot", "a.csv", "-o"], "-o needs a value"),
     (["absent.ini"], "absent.ini: cannot open"),
     (["huge.ini"], "limit"),
     (["binary.ini"], "not text"),

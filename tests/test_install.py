@@ -53,6 +53,13 @@ def test_the_installed_program_runs_a_module(prefixes, source, tmp_path):
     assert (prefix / "share/man/man1/dg2d.1").exists() and (prefix / "share/dg2d/meshes").is_dir()
 
 
+def test_the_installed_manual_is_whole(prefixes):
+    manual = prefixes["tarball"] / "share/doc/dg2d"
+    for name in ("README.md", "cluster.md", "library.md", "equation-modules.md"):
+        targets = re.findall(r"\]\(([^)#:]+)[^):]*\)", (manual / name).read_text())
+        assert targets and [link for link in targets if not (manual / link).exists()] == []
+
+
 def test_the_library_exports_its_public_names_alone(prefixes, tmp_path):
     prefix = prefixes["tarball"]
     exported = shell("nm", "-D", "--defined-only", prefix / "lib/libdg2d.so", cwd=tmp_path)

@@ -19,7 +19,17 @@ ln -sf libdg2d.so.0 "$INTO/lib/libdg2d.so"
 install -m 644 include/dg2d/*.h "$INTO/include/dg2d"
 install -m 644 docs/dg2d.1 "$share/man/man1"
 for folder in configs meshes examples; do cp -R "$folder" "$share/dg2d"; done
+mkdir -p "$share/dg2d/bench"
+cp -R bench/slurm "$share/dg2d/bench"
+
+# The pages' links lead to where the files are installed.
 cp -R docs/. "$share/doc/dg2d"
+rm "$share/doc/dg2d/dg2d.1"
+for page in docs/*.md; do
+    sed 's|](\.\./|](../../dg2d/|g; s|](\.\./\.\./dg2d/include|](../../../include|g' "$page" \
+        >"$share/doc/dg2d/${page#docs/}"
+done
+sed 's|](configs|](../../dg2d/configs|g; s|](docs/|](|g' README.md >"$share/doc/dg2d/README.md"
 
 {
     printf 'prefix=%s\n' "$prefix" | sed 's/[ #"'"'"']/\\&/g'
