@@ -9,7 +9,7 @@ TESTS ?=## words for pytest, such as "-m core" or tests/test_config.py
 FILES ?=## to lint; by default all
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 JOBS := $(shell getconf _NPROCESSORS_ONLN)
-VERSION := $(shell sed -n 's/.*define DG2D_VERSION "\(.*\)"/\1/p' include/dg2d/dg2d.h)
+VERSION := $(shell sed -n 's/.*define DG2D_VERSION "\(.*\)"/\1/p' include/dg2d/status.h)
 
 all: $(BUILD)/dg2d ## build the program; installs nothing
 

@@ -137,7 +137,8 @@ def run(folder: Path, case: Vortex, steps: int, anti_aliased: bool, tuning: Tuni
         pyfr(folder, "import", "mesh.msh", mesh)
     end = steps * case.dt()
     (folder / "pyfr.ini").write_text(CONFIG.format(
-        case=case, tuning=tuning, viscosity=VISCOSITY, anti_alias="flux" if anti_aliased else "none",
+        case=case, tuning=tuning, viscosity=VISCOSITY,
+        anti_alias="flux" if anti_aliased else "none",
         dt=case.dt(), end=end, part=end / PARTS, steps=steps, degree=2 * case.order,
         error_degree=2 * case.order + 6, bell=BELL.format(t=0),
         temperature=TEMPERATURE.format(t=0), final_temperature=TEMPERATURE.format(t="t")))

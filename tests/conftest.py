@@ -3,12 +3,15 @@
 import json
 import os
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / os.environ.get("DG2D_BUILD", "build")
+# Runs that share Open MPI's folder can remove it under each other, as when two suites run at once.
+MPI_FOLDER = tempfile.TemporaryDirectory(prefix="dg2d-")
 ENV = {
     **os.environ,
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
@@ -21,6 +24,7 @@ ENV = {
     "OMPI_MCA_btl": "self,vader",
     # So does starting a daemon for a run on one rank.
     "OMPI_MCA_ess_singleton_isolated": "1",
+    "OMPI_MCA_orte_tmpdir_base": MPI_FOLDER.name,
     "OPENBLAS_NUM_THREADS": "1",
     "XDG_CACHE_HOME": str(BUILD / "cache"),
 }

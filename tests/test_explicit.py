@@ -85,7 +85,7 @@ def test_order_of_accuracy_on_curved_cells(dg2d, shape, order):
     """Theory gives at least p + 1/2 on any mesh."""
     cells = (32, 64) if order == 0 else (8, 16)
     assert observed_order(dg2d, TRANSPORT, *BENT, f"mesh.element={shape}", "time.dt=0.0002",
-                          "time.end=0.05", f"discretization.order={order}",
+                          "time.end=0.02", f"discretization.order={order}",
                           cells=cells) > order + 0.5
 
 

@@ -5,12 +5,13 @@ import subprocess
 import pytest
 from conftest import BUILD, ENV, ROOT, Dg2d, launcher
 
-RUNS = [(source.stem, ranks)
+SLOW = [("test_parallel_jacobian", 3)]
+RUNS = [pytest.param(source.stem, ranks,
+                     marks=() if (source.stem, ranks) in SLOW else pytest.mark.core)
         for source in sorted((ROOT / "tests/unit").glob("test_*.c"))
         for ranks in ((1, 3) if source.stem.startswith("test_parallel_") else (1,))]
 
 
-@pytest.mark.core
 @pytest.mark.parametrize("name, ranks", RUNS)
 def test_unit(name, ranks, tmp_path):
     done = Dg2d.finish(subprocess.Popen(

@@ -20,9 +20,7 @@
 extern "C" {
 #endif
 
-#define DG2D_VERSION "0.1.0"
-
-// That of the library in use, which may be later than this header's.
+// That of the library in use, which may be later than DG2D_VERSION.
 DG2D_API const char *dg2d_version(void);
 
 // Collective on MPI_COMM_WORLD. Starts MPI and PETSc unless the caller has; dg2d_finalize ends only

@@ -1,10 +1,12 @@
-// How every dg2d function reports failure. The library never exits.
+// The release, and how every dg2d function reports failure. The library never exits.
 #ifndef DG2D_STATUS_H
 #define DG2D_STATUS_H
 
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+#define DG2D_VERSION "0.1.0"
 
 #define DG2D_API __attribute__((visibility("default")))
 

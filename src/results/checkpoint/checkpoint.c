@@ -3,7 +3,6 @@
 
 #include "base/collective.h"
 #include "base/log.h"
-#include "dg2d/dg2d.h"
 #include "results/checkpoint/layout.h"
 
 static Header describe(const RunState *state) {

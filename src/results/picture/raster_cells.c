@@ -163,7 +163,7 @@ static int choose_apex(int order, const double (*pixel)[2]) {
 static int draw_cell(Cutter *c, int index) {
     const Part *part = c->space->part;
     const Cell *cell = &part->cell[index];
-    double pixel[MAX_NODES][2];
+    double pixel[MAX_NODES][2] = {{0}};
     Box box = EMPTY_BOX;
     for (int k = 0; k < shape_nodes(cell->shape, part->geometry_order); k++) {
         view_pixel(c->view, cell_nodes(part, cell)[k], pixel[k]);
