@@ -4,7 +4,9 @@
 #include "dg/kernel/element.h"
 
 // Loops that are written out, and loops that would only cost compile time if they were.
-#ifdef __SANITIZE_ADDRESS__
+#ifdef __SANITIZE_ADDRESS__ // one copy for all orders, or its checks take minutes to compile
+#undef DG2D_INLINE
+#define DG2D_INLINE static __attribute__((noinline, unused))
 #define EACH(k, count) LOOP (k, count)
 #else
 #define EACH(k, count) _Pragma("GCC unroll 64") for (int k = 0; k < (count); k++)
