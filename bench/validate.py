@@ -21,7 +21,8 @@ HEAD = """# Validation
 `make validate` runs these cases and writes this page; `make validate CASES="bump couette"` runs
 only those. It fails if a value is further from its reference than allowed. The cases are in
 `bench/validation`, and all use the default solver settings. A run time is the wall time of the
-whole case, start-up included, and only a guide: [performance.md](performance.md) has measurements.
+whole case, start-up included, on a machine that may be busy:
+[performance.md](performance.md) has measurements.
 Published values marked * are quoted at second hand.
 
 | Case | Quantity | Value | Reference | Allowed difference | Source | Run time |

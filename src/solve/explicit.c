@@ -12,9 +12,9 @@
 // failed.
 enum { RETRIES = 20, VISCOUS_RETRIES = 2 };
 
-// The sensor looks more often in the first steps, and at every one while there is viscosity. Else
-// it looks now and again: a wave needs more steps than the first of these to cross a cell.
-enum { FIRST_STEPS = 20, STEPS_PER_QUIET_LOOK = 3, STEPS_PER_LOOK_IF_OFF = 20 };
+// With shocks = on, the sensor looks at each of the first steps, and at every one while there is
+// viscosity. With shocks = off it looks after 1, 2, 4, ... steps, and then now and again.
+enum { FIRST_STEPS = 2, STEPS_PER_LOOK_IF_OFF = 20 };
 
 // The stepper's note of the step at which it next looks; 0 unless shocks = on and the flow is
 // quiet.
@@ -61,16 +61,17 @@ static bool steps_are_stable(const Stepper *stepper) {
 static void follow_shocks(Stepper *stepper) {
     Explicit *self = stepper->method;
     const double step = (double)stepper->step, wait = stepper->note[NOTE_LOOK] - step;
-    if (wait > 0 && wait <= STEPS_PER_QUIET_LOOK) return;
+    // In quiet flow: a wave needs more steps than these to cross a cell.
+    const int interval = 2 * stepper->solution.space->order + 1;
+    if (wait > 0 && wait <= interval) return;
     self->shocked = shocks_follow(stepper->op, stepper->solution.u, stepper->solution.time);
-    stepper->note[NOTE_LOOK] =
-        self->shocked || step < FIRST_STEPS ? 0 : step + STEPS_PER_QUIET_LOOK;
+    stepper->note[NOTE_LOOK] = self->shocked || step < FIRST_STEPS ? 0 : step + interval;
 }
 
 static void suspect_shocks(Stepper *stepper) {
     Explicit *self = stepper->method;
     const int64_t step = stepper->step;
-    const bool doubled = step < FIRST_STEPS && (step & (step - 1)) == 0;
+    const bool doubled = step < STEPS_PER_LOOK_IF_OFF && (step & (step - 1)) == 0;
     if (!self->suspected && (doubled || step % STEPS_PER_LOOK_IF_OFF == 0))
         self->suspected =
             shocks_suspected(stepper->op, stepper->solution.u, stepper->solution.time) &&

@@ -70,9 +70,9 @@ static void demand(Planner *p, int batch, int phase) { // NOLINT(misc-no-recursi
         add_task(p, TASK_PROGRESS, 0, p->in_flight);
 }
 
-static void demand_layer(Planner *p, int distance, int phase) {
+static void demand_band(Planner *p, int nearest, int beyond, int phase) {
     for (int k = 0; k < p->batches; k++)
-        if (p->distance[k] == distance) demand(p, k, phase);
+        if (p->distance[k] >= nearest && p->distance[k] < beyond) demand(p, k, phase);
 }
 
 // Each exchange is covered by an equal share of the batches that need none of them.
@@ -83,12 +83,12 @@ static void plan_exchanges(const Operator *op, Planner *p, int first, int phases
     for (int k = 0, next = 0; k < phases; k++) {
         add_task(p, TASK_SEND, 0, first + k);
         p->in_flight = first + k;
-        for (int distance = 1; distance < phases; distance++) demand_layer(p, distance, first + k);
+        demand_band(p, 1, phases - k, first + k);
         for (; taken < deep * (k + 1) / phases; next++)
             if (p->distance[next] == phases) demand(p, next, first + phases - 1), taken++;
         add_task(p, TASK_WAIT, 0, first + k);
         p->in_flight = -1;
-        demand_layer(p, 0, first + k);
+        demand_band(p, 0, 1, first + k);
     }
 }
 
