@@ -256,7 +256,8 @@ def scattered_wave(x, y, t, k=3, far=5):
 
 
 def test_scattering_example(dg2d):
-    probes = dg2d.run(CONFIGS / "scattering.ini", "output.vtk=off", "output.history-steps=1000")["probes"]
+    probes = dg2d.run(CONFIGS / "scattering.ini", "output.vtk=off",
+                      "output.history-steps=1000")["probes"]
     assert probes["front"]["u"] == pytest.approx(scattered_wave(-1.5, 0, 40), abs=1e-3)
     assert probes["shadow"]["u"] == pytest.approx(scattered_wave(2, 0.5, 40), abs=1e-3)
 
