@@ -161,7 +161,7 @@ int subspace_expand(const Subspace *s, const CellMap *map, Vec v, double *u) {
     TRY_PETSC(VecScatterBegin(s->scatter, v, s->local, INSERT_VALUES, SCATTER_FORWARD));
     TRY_PETSC(VecScatterEnd(s->scatter, v, s->local, INSERT_VALUES, SCATTER_FORWARD));
     TRY_PETSC(VecGetArrayRead(s->local, &local));
-    if (u) memset(u, 0, space_values(s->space) * sizeof *u);
+    if (s->space->nodes > 0) memset(u, 0, space_values(s->space) * sizeof *u);
     for (int cell = 0; cell < s->space->part->cells; cell++) {
         const size_t row = cell_offset(s->space, cell), column = s->first_column[cell];
         for (size_t k = map->first[cell]; k < map->first[cell + 1]; k++)
