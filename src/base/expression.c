@@ -36,6 +36,7 @@ struct Expression {
     double value;
     Program *program;
     int inputs, *input; // the variables that are used
+    bool linear;        // in those
     int time_parts;
     Expression *time_part[MOST_TIME_PARTS];
 };
@@ -184,6 +185,7 @@ static int build(Expression *e, const Constants *constants, const Definition *to
     NEW(&e->pool, e->input, top->formula.names);
     for (int k = 0; k < top->formula.names; k++)
         if (top->slot[k] >= FIRST_VARIABLE) e->input[e->inputs++] = top->slot[k] - FIRST_VARIABLE;
+    TRY(graph_is_linear(graph, result, OWN_INPUTS, &e->linear));
     return program_create(&e->pool, graph, result, &e->program);
 }
 
@@ -279,6 +281,10 @@ bool expression_uses_variables(const Expression *expression, int first, int coun
     for (int k = 0; expression && k < expression->inputs; k++)
         if (expression->input[k] >= first && expression->input[k] < first + count) return true;
     return false;
+}
+
+bool expression_is_linear(const Expression *expression) {
+    return expression_is_constant(expression) || expression->linear;
 }
 
 bool expression_uses_region(const Expression *expression) {

@@ -32,6 +32,8 @@ bool expression_is_constant(const Expression *expression);
 bool expression_uses_time(const Expression *expression);
 bool expression_uses_region(const Expression *expression);
 bool expression_uses_variables(const Expression *expression, int first, int count); // any of them
+bool expression_is_linear(
+    const Expression *expression);                     // in the variables, but for a constant term
 double expression_value(const Expression *expression); // of a constant one
 
 // Operands and calls within the expression that depend on t alone, such as t > 5: they show when it

@@ -86,3 +86,37 @@ int graph_apply(Graph *graph, const Operation *operation, int a, int b, int c) {
     }
     return combine(graph, operation, a, b, c);
 }
+
+enum { NONLINEAR = 2 }; // stands for all higher degrees, and for functions that have none
+
+static int degree_of(const GraphNode *node, const int *degree) {
+    const int a = degree[node->argument[0]], b = degree[node->argument[1]],
+              c = degree[node->argument[2]];
+    switch (node->operation - OPERATIONS) {
+    case OP_ADD:
+    case OP_SUBTRACT:
+    case OP_NEGATE:
+        return a > b ? a : b;
+    case OP_MULTIPLY:
+        return a && b ? NONLINEAR : a + b;
+    case OP_DIVIDE:
+        return b ? NONLINEAR : a;
+    case OP_SELECT:
+        return a ? NONLINEAR : b > c ? b : c;
+    default:
+        return a || b ? NONLINEAR : 0;
+    }
+}
+
+int graph_is_linear(const Graph *graph, int result, int first_input, bool *linear) {
+    SCRATCH(scratch);
+    int *degree;
+    NEW(&scratch, degree, result + 1);
+    for (int k = 0; k <= result; k++) {
+        const GraphNode *node = &graph->node[k];
+        degree[k] = node->operation ? degree_of(node, degree)
+                                    : node->variation && node->input >= first_input;
+    }
+    *linear = degree[result] < NONLINEAR;
+    return DG2D_OK;
+}

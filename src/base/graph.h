@@ -2,6 +2,8 @@
 // numbers. A node is known by its index, and comes after its arguments.
 #pragma once
 
+#include <stdbool.h>
+
 #include "base/operation.h"
 #include "base/pool.h"
 
@@ -30,3 +32,6 @@ int graph_input(Graph *graph, int input, int variation);
 
 // Arguments that the operation does not take are -1.
 int graph_apply(Graph *graph, const Operation *operation, int a, int b, int c);
+
+// Whether a node's form is linear in the inputs from `first_input` on, but for a constant term.
+int graph_is_linear(const Graph *graph, int result, int first_input, bool *linear);

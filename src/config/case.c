@@ -98,6 +98,7 @@ static int read_sections(Reader *r, CaseScope scope) {
         TRY(read_boundaries(r));
     }
     if (scope == READ_ALL) {
+        TRY(read_sources(r));
         TRY(read_fields(r));
         TRY(read_time(r));
         TRY(read_output(r));

@@ -116,6 +116,13 @@ static const Key INITIAL[] = {
     {0}};
 #undef STRUCT
 
+#define STRUCT Sponge
+static const Key SPONGE[] = {
+    {KEY("strength", FIELD, strength, "the rate, per time; 0 outside the sponge"), REQUIRED,
+     .high = INFINITY},
+    {0}};
+#undef STRUCT
+
 #define STRUCT BoundaryKeys
 static const Key BOUNDARY[] = {
     {KEY("type", WORD, type, "`periodic`, or one of the equations' types below"), REQUIRED}, {0}};
@@ -219,7 +226,8 @@ static const Key NONE[] = {{0}};
 const SectionKind SECTION_KINDS[] = {
     {"constants", NULL,
      "Any names, each of which may use those above it. One that uses `x`, `y`, `t` or `region` is "
-     "a named part of fields. A constant may shadow a function or a derived field.",
+     "a named part of fields. A constant may shadow a function or a derived field, and in "
+     "`[source]` a variable too.",
      NONE},
     {"mesh", NULL,
      "A `file` or a `shape`; [meshes.md](meshes.md) has the formats, and the other defaults of "
@@ -237,7 +245,15 @@ const SectionKind SECTION_KINDS[] = {
     {"initial", NULL,
      "One field per variable, by default the free stream's or else 0. It is L2-projected.",
      INITIAL},
-    {"source", NULL, "One field per conserved component, added on the right-hand side.", NONE},
+    {"source", NULL,
+     "One field per conserved component, added on the right-hand side. It may also use the "
+     "conserved components, the variables and the derived fields: see [sources.md](sources.md).",
+     NONE},
+    {"sponge", NULL,
+     "Relaxes the state towards a target, to absorb what leaves the domain. The target has one "
+     "field per variable, by default the free stream's or else 0. [sources.md](sources.md#sponges) "
+     "tells how to choose the width and the strength.",
+     SPONGE},
     {"exact", NULL, "Fields for any variables or derived fields. Their errors are reported.", NONE},
     {"boundary", "A, B",
      "Every boundary needs a condition. Names are the mesh's; a group without a name goes by its "

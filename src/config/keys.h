@@ -12,6 +12,7 @@ typedef enum {
     KEY_LONG,        // [int64_t]
     KEY_FIELD,       // [const Expression *] of x, y, t and region
     KEY_OF_SOLUTION, // [const Expression *] also of the variables and derived fields
+    KEY_SOURCE,      // [const Expression *] also of source_field_names
     KEY_CHOICE,      // [an enum]
     KEY_APP_CHOICE,  // [double]
     KEY_SWITCH,      // [bool]

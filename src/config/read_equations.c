@@ -1,4 +1,4 @@
-// [constants], [equations], [freestream], and the fields of [initial], [source] and [exact].
+// [constants], [equations], [freestream], and the fields of [initial] and [exact].
 #include <string.h>
 
 #include "base/collective.h"
@@ -213,11 +213,6 @@ int read_fields(Reader *r) {
     field_names(problem, names);
     r->field_names = names;
 
-    Section *section;
-    TRY(reader_section(r, "source", &section));
-    KeyList keys = {0};
-    keys_add_fields(&keys, problem->app.conserved, 0);
-    TRY(read_keys(r, section, keys.key, "", problem->source));
     TRY(read_initial(r));
     return read_exact(r);
 }

@@ -83,6 +83,7 @@ int read_equations(Reader *r);
 int read_discretization(Reader *r);
 int read_mesh(Reader *r);
 int read_boundaries(Reader *r);
+int read_sources(Reader *r);
 int read_fields(Reader *r);
 int read_time(Reader *r);
 int read_output(Reader *r);

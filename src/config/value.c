@@ -7,6 +7,7 @@
 #include "base/formula.h"
 #include "base/suggest.h"
 #include "config/reader.h"
+#include "dg/feedback.h"
 
 #define DIGITS "0123456789"
 
@@ -80,11 +81,13 @@ static int read_item(Reader *r, const Key *key, const char *text, void *value, i
     Expression **e;
     if (key->type == KEY_OF_SOLUTION) TRY(check_shadows(r, text));
     TRY(new_expression(r, &e));
-    TRY(expression_compile(r->constants, text, key->type == KEY_OF_SOLUTION ? r->field_names : NULL,
-                           e));
+    const char *of_source[MAX_SOURCE_FIELDS + 1] = {0};
+    if (key->type == KEY_SOURCE) source_field_names(&r->c->problem.app, of_source);
+    TRY(expression_compile(r->constants, text,
+                           key->type == KEY_OF_SOLUTION ? r->field_names : of_source, e));
     *number = expression_is_constant(*e) ? expression_value(*e) : NAN;
     if (!isnan(*number)) TRY(check_range(key, *number));
-    if (key->type == KEY_FIELD || key->type == KEY_OF_SOLUTION)
+    if (key->type == KEY_FIELD || key->type == KEY_OF_SOLUTION || key->type == KEY_SOURCE)
         ((const Expression **)value)[k] = *e;
     else if (isnan(*number))
         return BAD_INPUT("must be a number: it cannot depend on x, y, t or region");

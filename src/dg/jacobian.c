@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "dg/feedback.h"
 #include "dg/kernel/kernel.h"
 
 // Over a component's scale. A linear app's step drowns the rounding of its constant terms.
@@ -10,6 +11,7 @@ static const double SMALL_STEP = 0x1p-26, LINEAR_STEP = 0x1p40;
 typedef struct {
     int own, rows, columns; // in values
     Lanes *outer, *base, *moved;
+    bool linear_in[MAX_COMPONENTS];
     double *matrix; // [lane][columns][rows]
 } Differences;
 
@@ -46,7 +48,7 @@ static void difference(const Operator *op, Batch *batch, double t, const Differe
         Lanes *value =
             column < d->own ? &batch->group->work.own[column] : &d->outer[column - d->own];
         // A multiplier enters linearly, and short time steps need its columns to be exact.
-        const bool linear = op->traits.linear_in[column % op->nc];
+        const bool linear = d->linear_in[column % op->nc];
         const Lanes was = *value;
         *value += (linear ? LINEAR_STEP : SMALL_STEP) *
                   (lanes_abs(was) + op->reference_scale[column % op->nc]);
@@ -64,6 +66,10 @@ int operator_jacobian(Operator *op, double *u, double t, JacobianVisitor *visit,
     const int order = op->space->order, nc = op->nc;
     const size_t most = (size_t)nc * (shape_nodes(DG2D_QUAD, order) + MAX_EDGES * (order + 1));
     Differences d;
+    for (int c = 0; c < nc; c++)
+        d.linear_in[c] = op->problem->feedback.nonlinear
+                             ? op->traits.multiplier[c] && !feedback_names(op->problem, c)
+                             : op->traits.linear_in[c];
     NEW(&scratch, d.outer, most + OVERRUN);
     NEW(&scratch, d.base, most);
     NEW(&scratch, d.moved, most);

@@ -51,5 +51,8 @@ bool problem_uses_time(const Problem *problem) {
         if (expressions_use_time(problem->condition[k].value, problem->condition[k].values))
             return true;
     return expressions_use_time(problem->coefficient, problem->coefficients) ||
-           expressions_use_time(problem->source, problem->app.nc);
+           expressions_use_time(problem->source, problem->app.nc) ||
+           expressions_use_time(problem->feedback.term, problem->app.nc) ||
+           expression_uses_time(problem->sponge.strength) ||
+           expressions_use_time(problem->sponge.target, problem->app.nc);
 }

@@ -14,6 +14,19 @@ typedef struct {
     const Expression *value[DG2D_MAX_VALUES];
 } Condition;
 
+// The sources that use the solution. Their variables are those of source_field_names.
+typedef struct {
+    const Expression *term[MAX_COMPONENTS];
+    bool any, nonlinear, uses_variables, uses_derived;
+} Feedback;
+
+// Adds mass strength (U - u), where U is the conserved state of the target.
+typedef struct {
+    const Expression *strength;               // NULL if there is no sponge
+    const Expression *target[MAX_COMPONENTS]; // by variable
+    const char *place;                        // in the config
+} Sponge;
+
 // Owns nothing. A NULL expression is 0.
 typedef struct Problem {
     dg2d_app app;     // after its configure
@@ -21,7 +34,9 @@ typedef struct Problem {
     double arg[DG2D_MAX_VALUES];
     int coefficients;
     const Expression *coefficient[DG2D_MAX_VALUES];
-    const Expression *source[MAX_COMPONENTS];
+    const Expression *source[MAX_COMPONENTS]; // those that do not use the solution
+    Feedback feedback;
+    Sponge sponge;
 
     int conditions;
     const Condition *condition;
@@ -47,6 +62,10 @@ static inline bool problem_is_builtin_gas(const Problem *problem) {
     return !problem->from_module && problem->app.flags & DG2D_GAS;
 }
 
+static inline bool problem_is_linear(const Problem *problem) {
+    return problem->app.flags & DG2D_LINEAR && !problem->feedback.nonlinear;
+}
+
 // The order of the space that holds the solution: P1-bubble's bubbles are cubic.
 int problem_space_order(const Problem *problem);
 
@@ -56,7 +75,7 @@ void app_to_conserved(const dg2d_app *app, const dg2d_points *at, double *conser
 
 bool expressions_use_time(const Expression *const *expression, int count);
 
-// Whether any coefficient, source or boundary value does.
+// Whether any coefficient, source, sponge or boundary value does.
 bool problem_uses_time(const Problem *problem);
 
 // The coefficient fields as coef[field][at->n].

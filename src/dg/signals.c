@@ -1,6 +1,7 @@
 #include "dg/signals.h"
 
 #include "base/collective.h"
+#include "dg/feedback.h"
 
 // Callbacks see the state moved by this much of its scale, since k(t) u shows nothing at u = 0.
 static const double OFFSET = 1e-3;
@@ -10,6 +11,7 @@ typedef struct {
     const Discretization *d;
     Signal **first;
     bool moves_rates;
+    const double *fields;
 } Builder;
 
 static int add(const Builder *b, Signal signal) {
@@ -23,7 +25,10 @@ static int add_expressions(const Builder *b, const DataProbes *probes, const Exp
                            int count) {
     for (; count > 0; e++, count--) {
         if (!expression_uses_time(*e)) continue;
-        TRY(add(b, (Signal){.values = DATA_PROBES, .probes = probes, .expression = *e}));
+        TRY(add(b, (Signal){.values = DATA_PROBES,
+                            .probes = probes,
+                            .fields = b->fields,
+                            .expression = *e}));
         const Expression *part;
         for (int k = 0; (part = expression_time_part(*e, k)); k++)
             TRY(add(b, (Signal){.values = 1, .expression = part}));
@@ -41,7 +46,8 @@ static int add_callback(const Builder *b, const DataProbes *probes, dg2d_callbac
 }
 
 // The coefficients and boundary values stay those of the start: they are signals of their own.
-static int add_callbacks(const Builder *b, DataProbes *probes, const Condition *condition) {
+static int offset_arguments(const Builder *b, DataProbes *probes, const Condition *condition,
+                            dg2d_points *at) {
     const Problem *problem = &b->d->problem;
     const dg2d_app *app = &problem->app;
     const Samples start = data_probes_samples(probes, 0);
@@ -54,24 +60,30 @@ static int add_callbacks(const Builder *b, DataProbes *probes, const Condition *
         if (k < app->nc * DATA_PROBES) probes->u[k] += offset;
         probes->q[k] += offset / sqrt(b->d->part->area);
     }
-    dg2d_points at = {.n = DATA_PROBES,
-                      .arg = problem->arg,
-                      .coef = coef,
-                      .x = probes->x,
-                      .u = probes->u,
-                      .q = probes->q,
-                      .normal = probes->normal,
-                      .u_out = probes->u,
-                      .coef_out = coef,
-                      .bcs = bcs};
+    for (int k = 0; condition && k < condition->values; k++)
+        expression_evaluate(condition->value[k], &start, bcs + (size_t)k * DATA_PROBES);
+    *at = (dg2d_points){.n = DATA_PROBES,
+                        .bcm = condition ? condition->type : 0,
+                        .arg = problem->arg,
+                        .coef = coef,
+                        .x = probes->x,
+                        .u = probes->u,
+                        .q = probes->q,
+                        .normal = probes->normal,
+                        .u_out = probes->u,
+                        .coef_out = coef,
+                        .bcs = bcs};
+    return DG2D_OK;
+}
+
+static int add_callbacks(const Builder *b, const DataProbes *probes, const Condition *condition,
+                         dg2d_points at) {
+    const dg2d_app *app = &b->d->problem.app;
     if (!condition) {
         TRY(add_callback(b, probes, app->finvv, at, 2));
         TRY(add_callback(b, probes, app->fvisv, at, 2));
         return add_callback(b, probes, app->src, at, 1);
     }
-    at.bcm = condition->type;
-    for (int k = 0; k < condition->values; k++)
-        expression_evaluate(condition->value[k], &start, bcs + (size_t)k * DATA_PROBES);
     dg2d_callback *const on_boundary[] = {app->outside, app->finvb, app->fvisub, app->fvisb};
     for (int k = 0; k < COUNT(on_boundary); k++)
         TRY(add_callback(b, probes, on_boundary[k], at, 1));
@@ -83,16 +95,24 @@ static int add_place(const Builder *b, const DataProbes *placed, const Condition
     DataProbes *probes;
     NEW(b->pool, probes, 1);
     *probes = *placed;
-    const Builder of_rates = {b->pool, b->d, b->first, !condition};
-    if (problem->from_module) TRY(add_callbacks(&of_rates, probes, condition));
+    Builder of_rates = {b->pool, b->d, b->first, !condition, NULL};
+    dg2d_points at;
+    TRY(offset_arguments(b, probes, condition, &at));
+    if (problem->from_module) TRY(add_callbacks(&of_rates, probes, condition, at));
     if (condition) return add_expressions(b, probes, condition->value, condition->values);
     TRY(add_expressions(&of_rates, probes, problem->coefficient, problem->coefficients));
+    TRY(add_expressions(&of_rates, probes, &problem->sponge.strength, 1));
+    double *room;
+    NEW(b->pool, room, MAX_SOURCE_FIELDS * DATA_PROBES);
+    of_rates.fields = feedback_fields(problem, &at, room);
+    TRY(add_expressions(&of_rates, probes, problem->feedback.term, problem->app.nc));
+    TRY(add_expressions(b, probes, problem->sponge.target, problem->app.nc));
     return add_expressions(b, probes, problem->source, problem->app.nc);
 }
 
 int signals_create(Pool *pool, const Discretization *d, Signal **first) {
     const Problem *problem = &d->problem;
-    const Builder builder = {pool, d, first, false};
+    const Builder builder = {pool, d, first, false, NULL};
     *first = NULL;
     if (!problem->from_module && !problem_uses_time(problem)) return DG2D_OK;
     for (int k = -1; k < problem->conditions; k++) {
@@ -108,8 +128,9 @@ int signals_create(Pool *pool, const Discretization *d, Signal **first) {
 
 void signal_sample(const Signal *signal, double t, double *values) {
     if (signal->expression) {
-        const Samples at =
+        Samples at =
             signal->probes ? data_probes_samples(signal->probes, t) : (Samples){.n = 1, .t = t};
+        at.variables = signal->fields;
         expression_evaluate(signal->expression, &at, values);
         return;
     }

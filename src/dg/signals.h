@@ -10,10 +10,11 @@ typedef struct Signal {
     struct Signal *next;
     int values;
     const DataProbes *probes;     // NULL for a function of t alone
+    const double *fields;         // of the state, for a source that uses them
     const Expression *expression; // or else:
     dg2d_callback *callback;
     dg2d_points at;
-    bool moves_rates; // a coefficient, or a module's callback inside the cells
+    bool moves_rates; // a coefficient, a source of the state, or a module's callback in the cells
     double range;     // for whoever watches it
 } Signal;
 

@@ -54,26 +54,34 @@ static void edge_speeds(const Operator *op, const Batch *batch, double t, Lanes 
     }
 }
 
+typedef void Term(const Operator *op, const Batch *batch, const dg2d_points *at, Lanes *out);
+
+static void viscous_flux(const Operator *op, const Batch *batch, const dg2d_points *at,
+                         Lanes *out) {
+    (void)batch;
+    op->problem->app.fvisv(at, (double *)out);
+}
+
 // The spectral radius of d(output)/d(input), both [nc][points], at the worst point. Pairing each
 // entry with its mirror image makes the bound independent of the components' units.
-static Lanes sensitivity(const Operator *op, dg2d_callback *callback, const dg2d_points *at,
+static Lanes sensitivity(const Operator *op, const Batch *batch, Term *term, const dg2d_points *at,
                          Lanes *input, size_t output, Lanes unit) {
     const size_t nc = op->nc, n = at->n / LANES;
     Lanes *base = op->difference_room, *moved = base + 2 * nc * n, *slope = moved + 2 * nc * n;
-    callback(at, (double *)base);
+    term(op, batch, at, base);
     for (size_t c = 0; c < nc; c++) {
         Lanes was[n], inverse_step[n], *value = input + c * n;
         for (size_t q = 0; q < n; q++) was[q] = value[q];
         const Lanes step = DIFFERENCE * (unit * op->reference_scale[c] + lanes_abs(was[0]));
         for (size_t q = 0; q < n; q++) value[q] += step, inverse_step[q] = 1 / step;
-        callback(at, (double *)moved);
+        term(op, batch, at, moved);
         for (size_t row = 0; row < nc; row++)
             for (size_t q = 0, k = output + row * n; q < n; q++, k++)
                 slope[(row * nc + c) * n + q] = lanes_abs(moved[k] - base[k]) * inverse_step[q];
         // A source may have a switch, which is steep on one side only.
-        if (callback == op->problem->app.src) {
+        if (term == sources_of_state) {
             for (size_t q = 0; q < n; q++) value[q] = was[q] - step;
-            callback(at, (double *)moved);
+            term(op, batch, at, moved);
             for (size_t k = 0; k < nc * n; k++) {
                 Lanes *forward = &slope[(k / n * nc + c) * n + k % n];
                 const Lanes backward = lanes_abs(moved[k] - base[k]) * inverse_step[k % n];
@@ -100,9 +108,10 @@ static Lanes sensitivity(const Operator *op, dg2d_callback *callback, const dg2d
     return radius;
 }
 
-// The diffusivity and the rate of the source, from differences of their callbacks.
+// The diffusivity and the rate of the source, from differences. A source that uses the gradient
+// convects the state, at the speed `drift`.
 static void stiffness(const Operator *op, const Batch *batch, double t, Lanes *diffusivity,
-                      Lanes *reaction) {
+                      Lanes *reaction, Lanes *drift) {
     const dg2d_app *app = &op->problem->app;
     const Element *e = batch->group->element;
     const Work *work = &batch->group->work;
@@ -114,12 +123,16 @@ static void stiffness(const Operator *op, const Batch *batch, double t, Lanes *d
         lifted_gradients(batch, (const Lanes[MAX_EDGES]){0});
         at.q = (double *)work->point_q;
         const Lanes unit = batch->geometry[batch->group->at.inverse_height];
-        for (size_t d = 0, size = (size_t)op->nc * e->points; d < 2; d++)
-            *diffusivity =
-                lanes_max(*diffusivity, sensitivity(op, app->fvisv, &at, work->point_q + d * size,
-                                                    d * size, unit));
+        for (size_t d = 0, size = (size_t)op->nc * e->points; d < 2; d++) {
+            Lanes *q = work->point_q + d * size;
+            *diffusivity = lanes_max(*diffusivity,
+                                     sensitivity(op, batch, viscous_flux, &at, q, d * size, unit));
+            if (op->problem->feedback.uses_derived)
+                *drift += sensitivity(op, batch, sources_of_state, &at, q, 0, unit);
+        }
     }
-    if (app->src) *reaction = sensitivity(op, app->src, &at, work->point_u, 0, (Lanes){0} + 1);
+    if (source_uses_state(op, batch))
+        *reaction = sensitivity(op, batch, sources_of_state, &at, work->point_u, 0, (Lanes){0} + 1);
 }
 
 // From work.point_u, and work.point_q if there are viscous terms.
@@ -131,11 +144,12 @@ static void source_sizes(const Operator *op, const Batch *batch, double t, Lanes
     Lanes *own = op->difference_room;
     dg2d_points at = cell_arguments(op, batch, t);
     if (app->fvisv) at.q = (double *)work->point_q;
-    if (app->src) app->src(&at, (double *)own);
+    const bool uses_state = source_uses_state(op, batch);
+    if (uses_state) sources_of_state(op, batch, &at, own);
     for (size_t c = 0; c < (size_t)op->nc; c++)
         for (size_t k = c * n; k < (c + 1) * n; k++) {
             Lanes sum = {0};
-            if (app->src) sum += own[k];
+            if (uses_state) sum += own[k];
             if (batch->source) sum += batch->source[k];
             *source = lanes_max(*source, lanes_abs(sum) * (1 / op->reference_scale[c]));
             *size = lanes_max(*size, lanes_abs(work->point_u[k]) * (1 / op->reference_scale[c]));
@@ -262,10 +276,10 @@ static void batch_spectral_radii(const Operator *op, Batch *batch, double t,
     Lanes speed[MAX_EDGES] = {0}, diffusivity = {0}, reaction = {0};
     fields_update(op, batch, t);
     if (app->speed) edge_speeds(op, batch, t, speed);
-    Lanes source = {0}, size = {0};
-    const bool has_source = app->src || batch->source;
-    if (app->fvisv || has_source) stiffness(op, batch, t, &diffusivity, &reaction);
-    if (has_source) source_sizes(op, batch, t, &source, &size);
+    Lanes source = {0}, size = {0}, drift = {0};
+    if (app->fvisv || op->sources) stiffness(op, batch, t, &diffusivity, &reaction, &drift);
+    if (op->sources) source_sizes(op, batch, t, &source, &size);
+    for (int edge = 0; edge < e->edges; edge++) speed[edge] += drift;
     // An artificial viscosity has no jumps.
     for (int lane = 0; lane < batch->cells && app->fvisv; lane++)
         op->diffusivity[batch->cell[lane]] = diffusivity[lane];

@@ -22,8 +22,8 @@ static bool may_exist(const char *path) {
 }
 
 static bool shapes_the_solution(const Section *section) {
-    static const char *const kinds[] = {"constants",      "equations", "freestream",
-                                        "discretization", "source",    "boundary"};
+    static const char *const kinds[] = {"constants", "equations", "freestream", "discretization",
+                                        "source",    "sponge",    "boundary"};
     for (int k = 0; k < COUNT(kinds); k++)
         if (same_word(section->kind, kinds[k])) return true;
     return false;

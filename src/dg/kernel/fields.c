@@ -1,4 +1,5 @@
 // Coefficients and sources at a batch's points. They are kept, and sampled again when they use t.
+#include "dg/feedback.h"
 #include "dg/kernel/kernel.h"
 #include "dg/side.h"
 
@@ -70,10 +71,8 @@ static void sample_sources(const Operator *op, const Batch *batch, const Samples
     }
 }
 
-static void sample_batch(const Operator *op, const Batch *batch, bool all) {
-    const Problem *problem = op->problem;
+Samples batch_samples(const Operator *op, const Batch *batch, double t, Lanes *region) {
     const int n = batch->group->element->points;
-    Lanes region[n];
     if (op->fields_use_region) {
         Lanes of_cells = {0};
         for (int lane = 0; lane < LANES; lane++)
@@ -81,7 +80,13 @@ static void sample_batch(const Operator *op, const Batch *batch, bool all) {
         for (int q = 0; q < n; q++) region[q] = of_cells;
     }
     const double *x = (double *)batch->x, *y = x ? (double *)(batch->x + n) : NULL;
-    const Samples at = {n * LANES, x, y, batch->time, (double *)region, NULL};
+    return (Samples){n * LANES, x, y, t, (double *)region, NULL};
+}
+
+static void sample_batch(const Operator *op, const Batch *batch, bool all) {
+    const Problem *problem = op->problem;
+    Lanes region[batch->group->element->points];
+    const Samples at = batch_samples(op, batch, batch->time, region);
     if (batch->source) sample_sources(op, batch, &at, all);
     if (!all && !op->coefficients_use_time) return;
     sample(problem->coefficient, problem->coefficients, &at, all, batch->coef);
@@ -92,6 +97,7 @@ static void sample_batch(const Operator *op, const Batch *batch, bool all) {
 void fields_sample(const Operator *op, Batch *batch, double t) {
     batch->time = t;
     sample_batch(op, batch, false);
+    if (batch->sponge && op->sponge_uses_time) sponge_sample(op, batch, batch->sponge);
 }
 
 void fields_fetch(const Operator *op, const Batch *batch) {
@@ -137,7 +143,9 @@ static int group_fields(Operator *op, Group *group) {
     const bool coef_varies = any(varies, problem->coefficient, problem->coefficients);
     const bool source_varies = any(varies, problem->source, op->nc);
     const bool has_source = any(is_not_zero, problem->source, op->nc);
-    const bool has_edge_x = coef_varies || problem->app.pg, has_x = has_edge_x || source_varies;
+    const bool has_edge_x = coef_varies || problem->app.pg;
+    const bool has_x =
+        has_edge_x || source_varies || problem->feedback.any || problem->sponge.strength;
     // Kept parts take no more than the room of the edge points, where those are not needed.
     if (!has_edge_x) choose_parts(op, (int)(2 * around / inside), group);
     const size_t x_size = 2 * inside + (has_edge_x ? 2 * around : group->parts * inside),
@@ -159,22 +167,44 @@ static int group_fields(Operator *op, Group *group) {
             place_points(batch);
         }
         if (has_x || k == 0) sample_batch(op, batch, true);
+        if (problem->sponge.strength) TRY(sponge_create(op, batch));
         k++;
     }
+    return DG2D_OK;
+}
+
+static bool in_sponge(Test *test, const Problem *problem) {
+    return test(problem->sponge.strength) || any(test, problem->sponge.target, problem->app.nc);
+}
+
+static int allocate_room(Operator *op) {
+    if (!op->problem->feedback.any && !op->problem->sponge.strength) return DG2D_OK;
+    const char *names[MAX_SOURCE_FIELDS + 1];
+    size_t points = 0;
+    for (const Group *group = op->group; group < op->group + GROUPS; group++)
+        if (group->batches && (size_t)group->element->points > points)
+            points = group->element->points;
+    NEW(&op->pool, op->source_room, source_field_names(&op->problem->app, names) * points);
     return DG2D_OK;
 }
 
 int fields_create(Operator *op) {
     const Problem *problem = op->problem;
     op->coefficients_use_time = expressions_use_time(problem->coefficient, problem->coefficients);
-    op->fields_use_time =
-        op->coefficients_use_time || expressions_use_time(problem->source, op->nc);
+    // The conserved form of a sponge's target may depend on the coefficients.
+    op->sponge_uses_time = in_sponge(expression_uses_time, problem) || op->coefficients_use_time;
+    op->fields_use_time = op->coefficients_use_time || op->sponge_uses_time ||
+                          expressions_use_time(problem->source, op->nc);
     op->fields_use_region =
         any(expression_uses_region, problem->coefficient, problem->coefficients) ||
-        any(expression_uses_region, problem->source, op->nc);
+        any(expression_uses_region, problem->source, op->nc) ||
+        any(expression_uses_region, problem->feedback.term, op->nc) ||
+        in_sponge(expression_uses_region, problem);
+    TRY(allocate_room(op));
     op->sources = 0;
     for (int c = 0; c < op->nc; c++)
-        if (problem->app.src || is_not_zero(problem->source[c]))
+        if (problem->app.src || problem->feedback.term[c] || problem->sponge.strength ||
+            is_not_zero(problem->source[c]))
             op->source_component[op->sources++] = c;
     for (Group *group = op->group; group < op->group + GROUPS; group++)
         if (group->batches) TRY(group_fields(op, group));

@@ -41,7 +41,7 @@ typedef struct {
     // At the cell's points:
     Lanes *point_u, *point_q;          // the state, and the lifted gradient
     Lanes *point_flux, *point_viscous; // Finv and Fvis
-    Lanes *app_source, *source;        // from app.src; all sources, times the Jacobian
+    Lanes *app_source, *source;        // those of the state; all sources, times the Jacobian
 
     Lanes *sums;              // the weak residual times the inverse reference mass matrix
     Lanes *nodal, *corrected; // batch_finish's results
@@ -94,7 +94,8 @@ typedef struct {
     // In the callbacks' layout. Constant ones are shared by the group.
     Lanes *x, *edge_x; // if a field varies there, or the app asks for them
     Lanes *coef, *edge_coef, *out_coef;
-    Lanes *source; // or NULL
+    Lanes *source; // those that do not use the state, or NULL
+    Lanes *sponge; // [1 + nc][point]: its strength and conserved target; NULL where it is idle
     Lanes *parts;  // [part][point]: of the sources, which do not depend on t
     double time;   // of these
 
@@ -124,7 +125,7 @@ struct Operator {
     double reference_scale[MAX_COMPONENTS];
     int vectors, vector[MAX_COMPONENTS];           // the x components of pairs
     int sources, source_component[MAX_COMPONENTS]; // those that have a source
-    bool fields_use_time, coefficients_use_time, fields_use_region;
+    bool fields_use_time, coefficients_use_time, sponge_uses_time, fields_use_region;
     double thickness; // of the mesh's thinnest cell, so that both sides of an edge sample alike
     bool reporting;   // boundary fluxes are wanted as forces
     int64_t evaluations;
@@ -133,6 +134,7 @@ struct Operator {
     int edge_rule_points, boundary_points;
     double *boundary_u, *boundary_q, *boundary_coef;
     double *no_gradient;    // NAN: the q of a source without viscous terms
+    Lanes *source_room;     // for the fields of sources and of the sponge
     Lanes *difference_room; // for operator_spectral_radii
     double *diffusivity;    // for the same, if viscous: [cell]
     double *side;           // and the sides of the faces that are sent, then of the ghost faces
@@ -183,6 +185,10 @@ static inline bool batch_is_viscous(const Operator *op, const Batch *batch) {
     return op->problem->app.fvisv || batch->viscosity;
 }
 
+static inline bool source_uses_state(const Operator *op, const Batch *batch) {
+    return op->problem->app.src || op->problem->feedback.any || batch->sponge;
+}
+
 int group_of(const Operator *op, const Cell *cell);
 
 // Setting up, in this order.
@@ -196,9 +202,20 @@ int sides_create(Operator *op);
 // Collective. Sets all up again, with the cells in batches in another sequence.
 int operator_rebuild(Operator *op, const int *sequence);
 
+// Sets out[nc][point] to the sum of the app's source, the config's that use the state, and the
+// sponge's.
+void sources_of_state(const Operator *op, const Batch *batch, const dg2d_points *at, Lanes *out);
+
 // The first comes while the state at the points is there; the second adds to the sums.
 void sources_gather(const Operator *op, const Batch *batch, const dg2d_points *at);
 void sources_integrate(const Operator *op, const Batch *batch, Lanes *sums);
+
+// After the batch's coefficients. The first leaves batch->sponge NULL where it is never needed.
+int sponge_create(Operator *op, Batch *batch);
+void sponge_sample(const Operator *op, const Batch *batch, Lanes *sponge);
+
+// A batch's points inside its cells, for expressions. `region` is room for [point].
+Samples batch_samples(const Operator *op, const Batch *batch, double t, Lanes *region);
 
 // Asks the memory for what a batch's sources will need.
 void fields_fetch(const Operator *op, const Batch *batch);

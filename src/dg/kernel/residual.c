@@ -109,7 +109,7 @@ DG2D_INLINE void weak_form(const Operator *op, Batch *batch, double t, double *o
     else
         memset(work->point_flux, 0, sizeof(Lanes) * 2 * op->nc * e->points);
     if (batch_is_viscous(op, batch)) viscous_cell_terms(op, batch, &at);
-    const bool has_source = app->src || batch->source;
+    const bool has_source = batch->source || source_uses_state(op, batch);
     if (has_source) sources_gather(op, batch, &at);
     const GeometryLayout *layout = &batch->group->at;
     const Mapping mapping = {batch->geometry + layout->metric,

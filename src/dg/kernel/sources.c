@@ -1,9 +1,47 @@
 // The integrals of the app's and the config's sources. Components without either are left out.
+#include <string.h>
+
+#include "dg/feedback.h"
 #include "dg/kernel/kernel.h"
 
+// Unless it `adds`, `out` is not read.
+static void feedback_sources(const Operator *op, const Batch *batch, const dg2d_points *at,
+                             bool adds, Lanes *out) {
+    const size_t n = batch->group->element->points;
+    Lanes region[n], value[n];
+    Samples samples = batch_samples(op, batch, at->t, region);
+    samples.variables = feedback_fields(op->problem, at, (double *)op->source_room);
+    for (int c = 0; c < op->nc; c++, out += n) {
+        const Expression *term = op->problem->feedback.term[c];
+        if (adds && !term) continue;
+        expression_evaluate(term, &samples, (double *)(adds ? value : out));
+        for (size_t q = 0; q < n && adds; q++) out[q] += value[q];
+    }
+}
+
+static void add_sponge(const Operator *op, const Batch *batch, const Lanes *u, Lanes *out) {
+    const size_t n = batch->group->element->points;
+    const Lanes *strength = batch->sponge, *target = strength + n;
+    for (size_t c = 0; c < (size_t)op->nc; c++) {
+        const double mass = op->problem->app.mass ? op->problem->app.mass[c] : 1;
+        for (size_t q = 0, k = c * n; q < n; q++, k++)
+            out[k] += mass * strength[q] * (target[k] - u[k]);
+    }
+}
+
+void sources_of_state(const Operator *op, const Batch *batch, const dg2d_points *at, Lanes *out) {
+    const Problem *problem = op->problem;
+    if (problem->app.src) problem->app.src(at, (double *)out);
+    if (problem->feedback.any)
+        feedback_sources(op, batch, at, problem->app.src, out);
+    else if (!problem->app.src)
+        memset(out, 0, sizeof(double) * op->nc * at->n);
+    if (batch->sponge) add_sponge(op, batch, (const Lanes *)at->u, out);
+}
+
 // Whether the config's values can be integrated from where they are.
-static bool are_ready(const Operator *op, const Group *group) {
-    return !op->problem->app.src && is_affine(group);
+static bool are_ready(const Operator *op, const Batch *batch) {
+    return !source_uses_state(op, batch) && is_affine(batch->group);
 }
 
 static bool goes_by_rows(const Element *e) {
@@ -14,11 +52,12 @@ static bool goes_by_rows(const Element *e) {
 void sources_gather(const Operator *op, const Batch *batch, const dg2d_points *at) {
     const Group *group = batch->group;
     const bool by_rows = goes_by_rows(group->element);
-    if (by_rows && are_ready(op, group)) return;
+    if (by_rows && are_ready(op, batch)) return;
     const size_t nc = op->nc, n = group->element->points, stride = by_rows ? 1 : nc;
-    const Lanes *own = op->problem->app.src ? group->work.app_source : NULL, *given = batch->source;
+    const Lanes *own = source_uses_state(op, batch) ? group->work.app_source : NULL,
+                *given = batch->source;
     const Lanes *det = is_affine(group) ? NULL : batch->geometry + group->at.det;
-    if (own) op->problem->app.src(at, (double *)group->work.app_source);
+    if (own) sources_of_state(op, batch, at, group->work.app_source);
     for (size_t k = 0, count = by_rows ? (size_t)op->sources : nc; k < count; k++) {
         const size_t c = by_rows ? (size_t)op->source_component[k] : k;
         Lanes *out = group->work.source + (by_rows ? c * n : c);
@@ -54,7 +93,7 @@ DG2D_INLINE void multiply(const Element *e, int count, const int *component, con
 void sources_integrate(const Operator *op, const Batch *batch, Lanes *sums) {
     const Group *group = batch->group;
     const Element *e = group->element;
-    const Lanes *source = are_ready(op, group) ? batch->source : group->work.source;
+    const Lanes *source = are_ready(op, batch) ? batch->source : group->work.source;
     const int *component = op->source_component, count = op->sources;
     if (!goes_by_rows(e)) {
         map_apply(&e->integrate_source, group->work.source, sums, e->spare);

@@ -11,7 +11,7 @@ static const double SLOW = 0.1;
 
 static bool has_constant_rates(const Stepper *stepper) {
     const Problem *problem = stepper->solution->problem;
-    return problem->app.flags & DG2D_LINEAR &&
+    return problem_is_linear(problem) &&
            !expressions_use_time(problem->coefficient, problem->coefficients) &&
            !stepper->forcing.moves_rates;
 }

@@ -136,7 +136,7 @@ static double rate_for_steady_equations(const Stepper *stepper, const Extremes *
         const double smooth = forcing_rates_end(&stepper->forcing, t, ahead);
         if (smooth < ahead) change = SMOOTH_STEPS * settings->cfl / (smooth - t);
     }
-    if (!(stepper->solution->problem->app.flags & DG2D_LINEAR))
+    if (!problem_is_linear(stepper->solution->problem))
         change =
             fmax(change, growth_rate(most, stepper->controller.explicit_steps.peak, settings->end) /
                              CHANGE_IN_ESTIMATE);
@@ -175,7 +175,7 @@ static void estimate_limit(Stepper *stepper, StepSize *size, int steps) {
         if (eased > rate && !size->levels->constant_rates) rate = eased, steps = 1;
     }
     rate = fmax(rate, reaction_rate(&most, size->scheme->order, control->peak));
-    if (!(stepper->solution->problem->app.flags & DG2D_LINEAR))
+    if (!problem_is_linear(stepper->solution->problem))
         steps = anticipate_growth(stepper, &most, &rate, steps);
     if (size->levels) steps = renew_bound(stepper, &most, steps);
     control->rate = rate, control->renewal = (double)(stepper->step + steps);

@@ -93,7 +93,7 @@ int system_create(Discretization *d, int order, bool steady, Effort *effort, Sys
                   .space = solution->space,
                   .comm = solution->space->part->comm,
                   .op = d->op,
-                  .linear = problem->app.flags & DG2D_LINEAR && !problem->shocks};
+                  .linear = problem_is_linear(problem) && !problem->shocks};
     const int status = build(s, order);
     if (status)
         system_destroy(s);
