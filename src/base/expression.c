@@ -58,8 +58,29 @@ static const Definition *definition_at(const Constants *constants, int slot) {
     return is_defined ? &constants->definition[slot - COORDINATES] : NULL;
 }
 
+static int unknown_derivative(const char *const *variables, const char *name) {
+    SCRATCH(scratch);
+    char *field;
+    FORMAT(&scratch, field, "%.*s", (int)strlen(name) - 4, name + 3);
+    Suggestion nearest = {.word = field};
+    Listing known = {""};
+    for (int k = 0; variables && variables[k]; k++) {
+        if (strncmp(variables[k], name, 3) != 0) continue;
+        char *other;
+        FORMAT(&scratch, other, "%.*s", (int)strlen(variables[k]) - 4, variables[k] + 3);
+        suggestion_offer(&nearest, other);
+        listing_add(&known, other);
+    }
+    if (!*known.text)
+        return BAD_INPUT("%s has no meaning here: derivatives are for integrals, plots and samples",
+                         name);
+    return BAD_INPUT("'%s' in %s is none of the fields %s%s", field, name, known.text,
+                     suggestion_hint(&nearest));
+}
+
 static int unknown_name(const Constants *constants, const char *const *variables,
                         const char *name) {
+    if (strchr(name, '(')) return unknown_derivative(variables, name);
     Suggestion nearest = {.word = name};
     suggestion_offer_all(&nearest, variables);
     for (int k = 0; constants && k < constants->count; k++)

@@ -1,5 +1,6 @@
 #include "base/formula.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "base/log.h"
@@ -57,6 +58,30 @@ static int open_level(Scanner *s, const Operation *function) {
     return DG2D_OK;
 }
 
+static int add_name(Scanner *s, const char *name) {
+    s->after_value = true;
+    Formula *formula = s->formula;
+    for (int k = 0; k < formula->names; k++)
+        if (!strcmp(formula->name[k], name)) return DG2D_OK;
+    FORMAT(s->pool, formula->name[formula->names], "%s", name);
+    formula->names++;
+    return DG2D_OK;
+}
+
+// From the parenthesis after dx or dy.
+static int scan_derivative(Scanner *s, const char *along) {
+    const char *field = skip_blanks(s->at + 1);
+    const size_t length = strspn(field, LETTERS) ? strspn(field, LETTERS DIGITS) : 0;
+    const char *end = skip_blanks(field + length);
+    if (!length || length > FORMULA_NAME_LENGTH || *end != ')')
+        return BAD_INPUT("%s() takes the name of one field, as in %s(u)", along, along);
+    char name[FORMULA_NAME_LENGTH + sizeof "dx()"];
+    snprintf(name, sizeof name, "%.2s(%.*s)", along, (int)length, field);
+    s->out = mempcpy(stpcpy(stpcpy(s->out, along), FORMULA_JOINT), field, length);
+    s->at = end + 1;
+    return add_name(s, name);
+}
+
 static int scan_name(Scanner *s) {
     size_t length = strspn(s->at, LETTERS DIGITS);
     if (length > FORMULA_NAME_LENGTH)
@@ -65,22 +90,20 @@ static int scan_name(Scanner *s) {
     memcpy(name, s->at, length);
     if (*skip_blanks(s->at + length) == '(') {
         s->at = skip_blanks(s->at + length);
+        static const char *const DERIVATIVES[] = {"dx", "dy", NULL};
+        if (!strcmp(name, DERIVATIVES[0]) || !strcmp(name, DERIVATIVES[1]))
+            return scan_derivative(s, name);
         Suggestion nearest = {.word = name};
         const Operation *f;
         for (int k = 0; (f = operation_function(k)); k++) {
             if (!strcmp(name, f->name)) return open_level(s, f);
             suggestion_offer(&nearest, f->name);
         }
+        suggestion_offer_all(&nearest, DERIVATIVES);
         return BAD_INPUT("unknown function '%s'%s", name, suggestion_hint(&nearest));
     }
     copy(s, length);
-    s->after_value = true;
-    Formula *formula = s->formula;
-    for (int k = 0; k < formula->names; k++)
-        if (!strcmp(formula->name[k], name)) return DG2D_OK;
-    FORMAT(s->pool, formula->name[formula->names], "%s", name);
-    formula->names++;
-    return DG2D_OK;
+    return add_name(s, name);
 }
 
 static size_t number_length(const char *at) {
@@ -95,6 +118,18 @@ static size_t number_length(const char *at) {
 
 size_t formula_value_length(const char *at) {
     return strspn(at, LETTERS) ? strspn(at, LETTERS DIGITS) : number_length(at);
+}
+
+bool formula_mentions(const char *text, const char *name) {
+    for (size_t length; *text; text += length ? length : 1) {
+        length = formula_value_length(text);
+        if (*skip_blanks(text + length) != '(') {
+            if (length == strlen(name) && !strncmp(text, name, length)) return true;
+        } else if (length == 2 && text[0] == 'd' && strchr("xy", text[1])) {
+            length = strcspn(text, ")");
+        }
+    }
+    return false;
 }
 
 static int scan_value(Scanner *s) {

@@ -11,10 +11,13 @@ enum { FORMULA_LENGTH = 10000, FORMULA_NESTING = 100, FORMULA_NAME_LENGTH = 100 
 // Plain parentheses become calls of a function of this name.
 #define FORMULA_GROUP "_"
 
+// In the text for muparser, dx(u) is the name dx.u, which no user can write.
+#define FORMULA_JOINT "."
+
 typedef struct {
     char *text; // for muparser
     int names;
-    char **name; // those that are no function calls, once each
+    char **name; // those that are no function calls, once each; a derivative is one, as "dx(u)"
 } Formula;
 
 int formula_scan(Pool *pool, const char *text, Formula *formula);
@@ -23,3 +26,6 @@ bool formula_is_name(const char *word);
 
 // Of the name or number that starts here; 0 if none does.
 size_t formula_value_length(const char *at);
+
+// Whether the text holds that name, other than as a function or in a derivative.
+bool formula_mentions(const char *text, const char *name);

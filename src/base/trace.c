@@ -3,6 +3,7 @@
 #include <math.h>
 #include <muParserDLL.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <string.h>
 
 // muparser's operators take no context.
@@ -122,6 +123,8 @@ static void respell(const char *text, char *out) {
 static muParserHandle_t recording_parser(void) {
     muParserHandle_t parser = mupCreate(muBASETYPE_FLOAT);
     mupClearConst(parser);
+    mupDefineNameChars(
+        parser, "0123456789_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ" FORMULA_JOINT);
     char characters[COUNT(OPERATORS) + 1] = {0};
     for (int k = 0; k < COUNT(OPERATORS); k++) characters[k] = *OPERATORS[k].stand_in;
     mupDefineOprtChars(parser, characters);
@@ -153,6 +156,14 @@ static int refusal(muParserHandle_t parser, const char *text) {
                      text);
 }
 
+static void define_name(muParserHandle_t parser, const char *name, int node) {
+    char spelt[FORMULA_NAME_LENGTH + sizeof "dx()"];
+    snprintf(spelt, sizeof spelt, "%.*s", (int)strcspn(name, ")"), name);
+    char *parenthesis = strchr(spelt, '(');
+    if (parenthesis) *parenthesis = *FORMULA_JOINT;
+    mupDefineConst(parser, spelt, handle(node));
+}
+
 int trace_formula(const Formula *formula, const int *named, Graph *graph, int *result) {
     SCRATCH(scratch);
     char *text;
@@ -161,8 +172,7 @@ int trace_formula(const Formula *formula, const int *named, Graph *graph, int *r
     recording.graph = graph, recording.pending = 0;
     respell(formula->text, text);
     muParserHandle_t parser = recording_parser();
-    for (int k = 0; k < formula->names; k++)
-        mupDefineConst(parser, formula->name[k], handle(named[k]));
+    for (int k = 0; k < formula->names; k++) define_name(parser, formula->name[k], named[k]);
     mupSetExpr(parser, text);
     const double value = mupEval(parser);
     const int status = mupError(parser) ? refusal(parser, text) : DG2D_OK;

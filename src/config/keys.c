@@ -195,7 +195,10 @@ static const Key LINE[] = {
 
 #define STRUCT IntegralSettings
 static const Key INTEGRAL[] = {
-    {KEY("expression", OF_SOLUTION, expression, "what to integrate"), REQUIRED},
+    {KEY("expression", OF_SOLUTION, expression,
+         "what to integrate; also of `dx(FIELD)`, `dy(FIELD)` and, on a boundary, the outward "
+         "normal `nx`, `ny`"),
+     REQUIRED},
     {KEY("boundary", NAMES, boundary, "by default the integral is over the domain")},
     {0}};
 #undef STRUCT
@@ -254,7 +257,9 @@ const SectionKind SECTION_KINDS[] = {
      "field per variable, by default the free stream's or else 0. [sources.md](sources.md#sponges) "
      "tells how to choose the width and the strength.",
      SPONGE},
-    {"exact", NULL, "Fields for any variables or derived fields. Their errors are reported.", NONE},
+    {"exact", NULL,
+     "Fields for any variables or derived fields. Their errors go to the history and the summary.",
+     NONE},
     {"boundary", "A, B",
      "Every boundary needs a condition. Names are the mesh's; a group without a name goes by its "
      "number, untagged edges are `default`, and `*` means all others.",

@@ -1,7 +1,10 @@
 // [output], [checkpoint], and the monitors.
+#include "base/formula.h"
+#include "base/log.h"
 #include "base/suggest.h"
 #include "config/reader.h"
 #include "results/directory.h"
+#include "results/terms.h"
 #include <string.h>
 
 static void needs_time(Reader *r, Place place, const char *what) {
@@ -81,9 +84,39 @@ static int read_line(Reader *r, Section *section, LineSettings *line) {
     return check_file_name(r, section, LINE_FILE, line->name);
 }
 
+// Only a boundary has a normal, and a constant of its name hides it.
+static int check_normal(Reader *r, const Section *section, const Expression *expression,
+                        const Terms *terms) {
+    const Entry *entry = given(section, "expression");
+    if (!given(section, "boundary"))
+        return expression_uses_variables(expression, terms->normal, 2)
+                   ? MISTAKE(
+                         r, entry,
+                         "expression: nx and ny are a boundary's normal, and %s names no boundary",
+                         section->title)
+                   : DG2D_OK;
+    Section *constants;
+    TRY(reader_section(r, "constants", &constants));
+    for (const Entry *constant = constants->entries; expression && constant;
+         constant = constant->next)
+        if (names_find(terms->name + terms->normal, constant->key) >= 0 &&
+            formula_mentions(entry->value, constant->key))
+            log_warning(
+                "%s: %s is the constant at %s, not the normal; to have that, rename the constant",
+                entry->place.text, constant->key, constant->place.text);
+    return DG2D_OK;
+}
+
 static int read_integral(Reader *r, Section *section, IntegralSettings *integral) {
     if (!r->app) return DG2D_OK;
-    TRY(read_monitor(r, section, &integral->name, &integral->place, integral));
+    Terms terms;
+    TRY(terms_list(r->pool, &r->c->problem, WITH_NORMAL, &terms));
+    const char *const *usual = r->field_names;
+    r->field_names = terms.name;
+    const int status = read_monitor(r, section, &integral->name, &integral->place, integral);
+    r->field_names = usual;
+    TRY(status);
+    TRY(check_normal(r, section, integral->expression, &terms));
     return select_boundaries(r, section, &integral->boundary, false);
 }
 

@@ -59,7 +59,7 @@ static int find_column(const Table *table, const char *name, int *column) {
 }
 
 static PanelKind kind_of(const char *name) {
-    if (!strcmp(name, "residual")) return PANEL_LOGARITHMIC;
+    if (!strcmp(name, "residual") || !strncmp(name, "error.", 6)) return PANEL_LOGARITHMIC;
     return !strcmp(name, "cp") ? PANEL_INVERTED : PANEL_LINEAR;
 }
 
@@ -91,7 +91,7 @@ static bool is_usual(const Table *table, int column) {
         return !strcmp(name, "cp") || (!strcmp(name, "cf") && spread(table, column) > 0);
     if (is_along_path(table)) return column > 2;
     if (!is_history(table)) return true;
-    return column > 1 &&
+    return column > 1 && !(kind_of(name) == PANEL_LOGARITHMIC && ends_in(name, "linf")) &&
            (strncmp(name, "forces.", 7) != 0 || ends_in(name, "cd") || ends_in(name, "cl"));
 }
 

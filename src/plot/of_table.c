@@ -71,7 +71,7 @@ static int choose_ordinate(const Chart *chart, const Panel *panel, const Picture
     set_range(axis, extent.low[1], extent.high[1], 0.06);
     if (is_given && panel == chart->panel) {
         if (axis->logarithmic && y[0] <= 0)
-            return BAD_INPUT("the residual's axis is logarithmic: y0 must be above zero");
+            return BAD_INPUT("the first panel's axis is logarithmic: y0 must be above zero");
         axis->from = axis->logarithmic ? log10(y[0]) : y[0];
         axis->to = axis->logarithmic ? log10(y[1]) : y[1];
     }

@@ -15,10 +15,6 @@ static void offer_add(Offer *offer, const char *name, Quantity quantity) {
     offer->quantity[offer->count++] = quantity;
 }
 
-bool is_flow(const dg2d_app *app) {
-    return names_find(app_variables(app), "u") >= 0 && names_find(app_variables(app), "v") >= 0;
-}
-
 static int offer_statistic(Pool *pool, const dg2d_app *app, QuantityKind kind, const double *values,
                            Offer *offer) {
     for (int c = 0; values && c < app->nc; c++) {

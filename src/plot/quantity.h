@@ -1,7 +1,7 @@
 // The one field of a solution that a picture shows.
 #pragma once
 
-#include "dg/sampler.h"
+#include "results/evaluator.h"
 
 typedef enum { QUANTITY_FIELD, QUANTITY_SPEED, QUANTITY_MEAN, QUANTITY_VARIANCE } QuantityKind;
 
@@ -13,9 +13,6 @@ typedef struct {
     const char *name, *title;
     bool is_signed; // by its nature, whatever its values
 } Quantity;
-
-// Whether the app has a velocity u, v.
-bool is_flow(const dg2d_app *app);
 
 // Without a name, the one that tells most about such a system. `mean` and `variance` may be NULL.
 int quantity_find(Pool *pool, const Solution *solution, const double *mean, const double *variance,

@@ -1,7 +1,7 @@
 // What a config asks to be measured and written. Owns nothing.
 //
-// Expressions of the solution are compiled with field_names as their variables. A `place` is
-// "case.ini:12", for messages. A `boundary` is a flag for each boundary of the mesh.
+// Expressions of the solution are compiled with the Terms WITH_NORMAL as their variables. A `place`
+// is "case.ini:12", for messages. A `boundary` is a flag for each boundary of the mesh.
 #pragma once
 
 #include "base/expression.h"

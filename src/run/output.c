@@ -160,7 +160,6 @@ int output_after_step(Run *run, double time_before) {
 int output_results(Run *run) {
     TRY(output_checkpoint(run));
     TRY(write_row(run));
-    TRY(measure_errors(run->stepper->solution, &run->c->monitors, run->error));
     TRY(measure_ranges(&run->readout, run->range));
     run->has_results = true;
     return DG2D_OK;

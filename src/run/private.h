@@ -4,8 +4,8 @@
 #include "results/checkpoint/checkpoint.h"
 #include "results/directory.h"
 #include "results/history.h"
-#include "results/monitors/final.h"
 #include "results/monitors/monitors.h"
+#include "results/monitors/ranges.h"
 #include "results/vtk/series.h"
 #include "run/memory.h"
 #include "run/polling.h"
@@ -43,8 +43,7 @@ typedef struct {
     double *row;                     // the history's latest values
     int64_t measured, listed, saved; // the step of `row`, the history's last, the checkpoint's
 
-    bool has_results; // `row` and these two are of the last state
-    Error error[MAX_FIELDS];
+    bool has_results; // `row` and `range` are of the last state
     double range[MAX_FIELDS][2];
 
     bool explained; // why the steps are so short

@@ -118,12 +118,13 @@ static void show_probes(const Run *run) {
 }
 
 static void show_results(const Run *run) {
-    const MonitorSettings *monitors = &run->c->monitors;
-    const char *names[MAX_FIELDS + 1];
-    field_names(&run->c->problem, names);
-    for (int k = 0; k < monitors->exacts; k++)
-        log_note("  error of %s: %.3e (l2), %.3e (linf)", names[monitors->exact[k].field],
-                 run->error[k].l2, run->error[k].linf);
+    const Monitors *m = &run->monitors;
+    for (int k = m->readings - m->errors.count * ERROR_READINGS; k < m->readings;
+         k += ERROR_READINGS) {
+        const double *error = run->row + ROW_MONITORS + k;
+        log_note("  error of %s: %.3e (l2), %.3e (linf)", m->reading[k].name, error[ERROR_L2],
+                 error[ERROR_LINF]);
+    }
     show_probes(run);
     for (int k = 0; k < run->monitors.readings; k++) {
         const Reading *r = &run->monitors.reading[k];

@@ -87,21 +87,13 @@ static void add_results(json_t *root, const Run *run) {
     static const char *const groups[] = {"errors", "probes", "integrals", "forces", "range"};
     for (int k = 0; k < COUNT(groups); k++) group(root, groups[k]);
     if (!run->has_results) return;
-    const MonitorSettings *settings = &run->c->monitors;
-    const char *names[MAX_FIELDS + 1];
-    field_names(&run->c->problem, names);
-    for (int k = 0; k < settings->exacts; k++) {
-        json_t *error = group(group(root, "errors"), names[settings->exact[k].field]);
-        number(error, "l2", run->error[k].l2);
-        number(error, "linf", run->error[k].linf);
-    }
     for (int k = 0; k < run->monitors.readings; k++) {
         const Reading *r = &run->monitors.reading[k];
         json_t *parent = r->leaf ? group(group(root, r->group), r->name) : group(root, r->group);
         number(parent, r->leaf ? r->leaf : r->name, run->row[ROW_MONITORS + k]);
     }
     for (int f = 0; f < run->readout.instant; f++) {
-        json_t *range = group(group(root, "range"), names[f]);
+        json_t *range = group(group(root, "range"), run->readout.name[f]);
         number(range, "min", run->range[f][0]);
         number(range, "max", run->range[f][1]);
     }

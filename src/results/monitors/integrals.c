@@ -2,7 +2,7 @@
 
 #include "dg/project.h"
 
-static int edge_samplers(Pool *pool, const Space *space, int degree, Integrals *in) {
+static int edge_evaluators(Pool *pool, int degree, Integrals *in) {
     const int n = gauss_points_for(degree);
     double *s, *weight, (*xi)[2];
     NEW(pool, s, n);
@@ -12,69 +12,63 @@ static int edge_samplers(Pool *pool, const Space *space, int degree, Integrals *
     for (int shape = 0; shape < SHAPES; shape++)
         for (int e = 0; e < shape_edges(shape); e++) {
             for (int i = 0; i < n; i++) edge_point(shape, e, s[i], xi[i]);
-            TRY(sampler_create(pool, space, shape, n, xi, &in->edge[shape][e]));
-            in->edge[shape][e]->weight = weight;
+            TRY(evaluator_create(pool, in->subject[1], shape, n, xi, &in->edge[shape][e]));
+            in->edge[shape][e]->sampler->weight = weight;
         }
     return DG2D_OK;
 }
 
-int integrals_create(Pool *pool, const Space *space, const MonitorSettings *settings,
+int integrals_create(Pool *pool, const Solution *solution, const MonitorSettings *settings,
                      Integrals *in) {
     *in = (Integrals){.count = settings->integrals, .settings = settings->integral};
     if (!in->count) return DG2D_OK;
-    const int degree = projection_degree(space);
-    for (int shape = 0; shape < SHAPES; shape++)
-        TRY(sampler_for_rule(pool, space, shape, degree, &in->inside[shape]));
-    TRY(edge_samplers(pool, space, degree, in));
-    const int most = in->inside[0]->n + in->inside[1]->n;
-    NEW(pool, in->measure, most);
-    NEW(pool, in->values, most);
+    for (int k = 0; k < 2; k++) {
+        NEW(pool, in->subject[k], 1);
+        TRY(subject_create(pool, solution, NULL, NULL, WITH_NORMAL, in->subject[k]));
+    }
+    for (const IntegralSettings *one = in->settings; one < in->settings + in->count; one++)
+        TRY(subject_expect(pool, in->subject[one->boundary != NULL], one->expression));
+    const int degree = projection_degree(solution->space);
+    for (int shape = 0; shape < SHAPES; shape++) {
+        Rule rule;
+        TRY(cell_rule(pool, shape, degree, &rule));
+        TRY(evaluator_create(pool, in->subject[0], shape, rule.count, rule.point,
+                             &in->inside[shape]));
+        in->inside[shape]->sampler->weight = rule.weight;
+    }
+    TRY(edge_evaluators(pool, degree, in));
+    NEW(pool, in->values, in->inside[0]->sampler->n + in->inside[1]->sampler->n);
     NEW(pool, in->total, in->count);
     return DG2D_OK;
 }
 
 // `edge` is -1 for the inside of the cell.
-static void weigh_points(const Sampler *s, int edge, double *measure) {
-    double t[2] = {0};
-    if (edge >= 0) edge_tangent(s->shape, edge, t);
-    const double *j = s->jacobian;
-    for (size_t i = 0, n = s->n; i < n; i++)
-        measure[i] = s->weight[i] * (edge < 0 ? s->det[i]
-                                              : hypot(j[i] * t[0] + j[n + i] * t[1],
-                                                      j[2 * n + i] * t[0] + j[3 * n + i] * t[1]));
-}
-
-static void add_integrals(const Integrals *in, const Solution *solution, int cell, int edge) {
-    const Cell *about = &solution->space->part->cell[cell];
-    Sampler *s = edge < 0 ? in->inside[about->shape] : in->edge[about->shape][edge];
-    bool sampled = false;
+static void add_integrals(const Integrals *in, const Cell *about, int cell, int edge) {
+    Evaluator *e = edge < 0 ? in->inside[about->shape] : in->edge[about->shape][edge];
+    const Sampler *s = e->sampler;
+    const double *measure = edge < 0 ? s->det : e->length;
+    bool visited = false;
     for (int k = 0; k < in->count; k++) {
         const bool *on = in->settings[k].boundary;
         if (edge < 0 ? on != NULL : !on || !on[about->link[edge].boundary]) continue;
-        if (!sampled) sampler_fields(s, cell, solution), weigh_points(s, edge, in->measure);
-        sampled = true;
-        const Samples samples = sampler_samples(s, solution->time);
-        expression_evaluate(in->settings[k].expression, &samples, in->values);
+        if (!visited) evaluator_visit(e, cell, edge);
+        visited = true;
+        evaluator_values(e, in->settings[k].expression, in->values);
         double sum = 0;
-        for (int i = 0; i < s->n; i++) sum += in->measure[i] * in->values[i];
+        for (int i = 0; i < s->n; i++) sum += s->weight[i] * measure[i] * in->values[i];
         total_add(&in->total[k], sum);
     }
 }
 
-void integrals_measure(const Integrals *in, const Solution *solution, double *values) {
-    const Part *part = solution->space->part;
+void integrals_measure(const Integrals *in, double *values) {
     if (!in->count) return;
+    const Part *part = in->subject[0]->solution->space->part;
     for (int k = 0; k < in->count; k++) in->total[k] = (Total){0};
-    const dg2d_app *app = &solution->problem->app;
-    bool derived = false;
-    for (int k = 0; k < in->count; k++)
-        derived |= expression_uses_variables(in->settings[k].expression, app->nc,
-                                             names_count(app->derived));
-    for (int shape = 0; shape < SHAPES; shape++) in->inside[shape]->skip_derived = !derived;
     for (int cell = 0; cell < part->cells; cell++) {
-        add_integrals(in, solution, cell, -1);
-        for (int e = 0; e < shape_edges(part->cell[cell].shape); e++)
-            if (part->cell[cell].link[e].boundary >= 0) add_integrals(in, solution, cell, e);
+        const Cell *about = &part->cell[cell];
+        add_integrals(in, about, cell, -1);
+        for (int e = 0; e < shape_edges(about->shape); e++)
+            if (about->link[e].boundary >= 0) add_integrals(in, about, cell, e);
     }
     totals_reduce(part->comm, in->count, in->total);
     for (int k = 0; k < in->count; k++) values[k] = total_value(in->total[k]);

@@ -2,19 +2,20 @@
 #pragma once
 
 #include "base/total.h"
-#include "dg/sampler.h"
+#include "results/evaluator.h"
 #include "results/settings.h"
 
 typedef struct {
     int count;
     const IntegralSettings *settings;
-    Sampler *inside[SHAPES], *edge[SHAPES][MAX_EDGES];
-    double *measure, *values; // at a sampler's points
+    Subject *subject[2]; // of those over the domain, and of those along boundaries
+    Evaluator *inside[SHAPES], *edge[SHAPES][MAX_EDGES];
+    double *values; // at an evaluator's points
     Total *total;
 } Integrals;
 
-int integrals_create(Pool *pool, const Space *space, const MonitorSettings *settings,
+int integrals_create(Pool *pool, const Solution *solution, const MonitorSettings *settings,
                      Integrals *integrals);
 
 // Collective.
-void integrals_measure(const Integrals *integrals, const Solution *solution, double *values);
+void integrals_measure(const Integrals *integrals, double *values);

@@ -15,7 +15,8 @@ static int add_reading(Pool *pool, Monitors *m, const char *kind, Reading r) {
 
 static int list_readings(Pool *pool, Monitors *m) {
     const MonitorSettings *s = m->settings;
-    const int count = s->probes * m->readout->instant + s->integrals + s->forces * FORCE_READINGS;
+    const int count = s->probes * m->readout->instant + s->integrals + s->forces * FORCE_READINGS +
+                      s->exacts * ERROR_READINGS;
     NEW(pool, m->reading, count);
     NEW(pool, m->column, count);
     for (int k = 0; k < s->probes; k++)
@@ -28,6 +29,13 @@ static int list_readings(Pool *pool, Monitors *m) {
         for (int f = 0; f < FORCE_READINGS; f++)
             TRY(add_reading(pool, m, "forces",
                             (Reading){"forces", s->force[k].name, FORCE_NAMES[f]}));
+    const char *field[MAX_FIELDS + 1];
+    field_names(m->readout->solution->problem, field);
+    for (int k = 0; k < s->exacts; k++)
+        for (int f = 0; f < ERROR_READINGS; f++)
+            TRY(add_reading(
+                pool, m, "error",
+                (Reading){"errors", field[s->exact[k].field], f == ERROR_L2 ? "l2" : "linf"}));
     return DG2D_OK;
 }
 
@@ -39,7 +47,8 @@ static int prepare(Pool *pool, Monitors *m) {
     for (int k = 0; k < s->lines; k++) FORMAT(pool, m->file[k], LINE_FILE, s->line[k].name);
     for (int k = 0; k < s->forces; k++)
         FORMAT(pool, m->file[s->lines + k], SURFACE_FILE, s->force[k].name);
-    TRY(integrals_create(pool, solution->space, s, &m->integrals));
+    TRY(integrals_create(pool, solution, s, &m->integrals));
+    TRY(errors_create(pool, solution, s, &m->errors));
     return list_readings(pool, m);
 }
 
@@ -82,8 +91,11 @@ void monitors_destroy(Monitors *m) {
 void monitors_measure(const Monitors *m, double *values) {
     if (m->probes.count) points_evaluate(&m->probes, m->readout, m->readout->instant, values);
     values += (size_t)m->probes.count * m->readout->instant;
-    integrals_measure(&m->integrals, m->readout->solution, values);
-    forces_measure(&m->forces, m->readout->solution, values + m->integrals.count);
+    integrals_measure(&m->integrals, values);
+    values += m->integrals.count;
+    forces_measure(&m->forces, m->readout->solution, values);
+    values += (size_t)m->settings->forces * FORCE_READINGS;
+    errors_measure(&m->errors, m->readout->solution, values);
 }
 
 int monitors_write_files(const Monitors *m, const char *directory) {

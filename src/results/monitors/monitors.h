@@ -1,6 +1,7 @@
-// Probes, integrals, forces and lines together.
+// Probes, integrals, forces, errors and lines together.
 #pragma once
 
+#include "results/monitors/errors.h"
 #include "results/monitors/forces.h"
 #include "results/monitors/integrals.h"
 #include "results/monitors/points.h"
@@ -22,6 +23,7 @@ typedef struct {
     Points probes, *line;
     Integrals integrals;
     Forces forces;
+    Errors errors; // their readings are the last
 } Monitors;
 
 // All of these are collective. The first refuses a probe outside the mesh; see forces_create
