@@ -57,14 +57,10 @@ int operator_rebuild(Operator *op, const int *sequence) {
     pool_free(&op->pool);
     const Operator old = *op;
     *op = unbuilt(old.home, old.problem, old.space);
-    op->comm = old.comm, op->evaluations = old.evaluations;
+    op->comm = old.comm;
     TRY_ALL(op->comm, build(op, sequence));
     TRY(shocks_create(op));
     operator_set_scales(op, old.reference_scale);
-    for (int k = 0; k < op->passes; k++) {
-        op->halo[k].bytes_sent = old.halo[k].bytes_sent;
-        op->halo[k].wait_seconds = old.halo[k].wait_seconds;
-    }
     return agree(op->comm, operator_plan_stages(op, old.stages.plan));
 }
 
@@ -124,11 +120,6 @@ void operator_apply_mass(Operator *op, const double *v, double *product) {
         map_apply(&e->integrate_source, work->source, work->sums, e->spare);
         lanes_scatter(batch_finish(batch, work->sums, true), batch->at, e->nodes * op->nc, product);
     }
-}
-
-OperatorWork operator_work(const Operator *op) {
-    return (OperatorWork){op->evaluations, op->halo[0].bytes_sent + op->halo[1].bytes_sent,
-                          op->halo[0].wait_seconds + op->halo[1].wait_seconds};
 }
 
 double operator_bytes(const Problem *problem, const double cells[SHAPES]) {

@@ -36,14 +36,6 @@ void operator_set_viscosity(Operator *op, const double (*viscosity)[MAX_EDGES]);
 // An estimate of an operator's memory for this many triangles and quads.
 double operator_bytes(const Problem *problem, const double cells[SHAPES]);
 
-// Evaluations of R so far, and what the exchange of ghost faces has cost this rank.
-typedef struct {
-    int64_t evaluations;
-    int64_t halo_bytes; // sent
-    double wait_seconds;
-} OperatorWork;
-OperatorWork operator_work(const Operator *op);
-
 // Each cell's estimate of the spectral radius of dR/du, split into its two causes; a stiff source
 // counts as diffusion. With it, what the accuracy of sources needs to know. Collective.
 typedef struct {

@@ -234,7 +234,6 @@ static void run(Traversal *traversal, const Schedule *schedule) {
 void operator_apply(Operator *op, double *u, double t, double *r) {
     run(&(Traversal){.op = op, .stage = &(Stage){.t = t, .in = u, .out = r}, .result = GIVE_RATE},
         &op->once);
-    op->evaluations++;
 }
 
 void operator_apply_weak(Operator *op, double *u, double t, double *r) {
@@ -242,7 +241,6 @@ void operator_apply_weak(Operator *op, double *u, double t, double *r) {
                      .stage = &(Stage){.t = t, .in = u, .out = r},
                      .result = GIVE_WEAK_RESIDUAL},
         &op->once);
-    op->evaluations++;
 }
 
 // Whether the second pass is there for artificial viscosity alone.
@@ -260,6 +258,5 @@ Breakdown operator_run_stages(Operator *op, const Stage *stage) {
     Traversal traversal = {.op = op, .stage = stage, .result = GIVE_STAGE, .breakdown.stage = -1};
     const bool quiet = may_be_quiet(op) && !op->shocks->active;
     run(&traversal, quiet ? &op->quiet_stages : op->levels ? &op->needed : &op->stages);
-    op->evaluations += op->stages.plan.stages;
     return traversal.breakdown;
 }

@@ -1,6 +1,7 @@
 #include "parallel/exchange.h"
 
 #include "base/collective.h"
+#include "base/traffic.h"
 
 enum { TAG_STARTED = 0, TAG_BLOCKING = 31 };
 
@@ -61,6 +62,8 @@ int exchange_discover(Pool *pool, MPI_Comm comm, size_t items, const int *destin
 
 static void post(const Exchange *e, int tag, MPI_Datatype type, size_t width, const char *sent,
                  char *received) {
+    if (!e->to.count && !e->from.count) return;
+    const double began = MPI_Wtime();
     int bytes;
     MPI_Type_size(type, &bytes);
     MPI_Request *request = e->request;
@@ -74,6 +77,9 @@ static void post(const Exchange *e, int tag, MPI_Datatype type, size_t width, co
         MPI_Isend(sent + begin * bytes, (int)(end - begin), type, e->to.rank[k], tag, e->comm,
                   request++);
     }
+    traffic_add(MESSAGES_SENT, e->to.count);
+    traffic_add(BYTES_SENT, (double)(peers_items(&e->to) * width * bytes));
+    traffic_add_time(MESSAGING_SECONDS, began);
 }
 
 void exchange_start(const Exchange *e, MPI_Datatype type, int width, const void *sent,
@@ -82,12 +88,17 @@ void exchange_start(const Exchange *e, MPI_Datatype type, int width, const void 
 }
 
 void exchange_progress(const Exchange *e) {
+    const double began = MPI_Wtime();
     int done;
     MPI_Testall(e->to.count + e->from.count, e->request, &done, MPI_STATUSES_IGNORE);
+    traffic_add_time(MESSAGING_SECONDS, began);
 }
 
 void exchange_finish(const Exchange *e) {
+    if (!e->to.count && !e->from.count) return;
+    const double began = MPI_Wtime();
     MPI_Waitall(e->to.count + e->from.count, e->request, MPI_STATUSES_IGNORE);
+    traffic_add_time(WAITING_SECONDS, began);
 }
 
 void exchange_run(const Exchange *e, MPI_Datatype type, int width, const void *sent,

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/traffic.h"
+
 // Both ranks sort their shared edges by the sending cell's number and edge.
 typedef struct {
     int64_t peer, sender;
@@ -66,10 +68,12 @@ size_t halo_array_size(const Halo *halo) {
 void halo_start(Halo *halo, double *array) {
     const PartitionInterface *interface = halo->interface;
     const size_t width = halo->width, face = halo->points * width;
+    if (!interface->faces) return;
+    const double began = MPI_Wtime();
     for (size_t k = 0; k < (size_t)interface->faces * halo->points; k++)
         memcpy(halo->outbox + k * width, array + halo->source[k], width * sizeof *array);
+    traffic_add_time(PACKING_SECONDS, began);
     exchange_start(&halo->exchange, MPI_DOUBLE, (int)face, halo->outbox, array + halo->ghosts);
-    halo->bytes_sent += (int64_t)(interface->faces * face * sizeof *array);
 }
 
 void halo_progress(Halo *halo) {
@@ -77,7 +81,5 @@ void halo_progress(Halo *halo) {
 }
 
 void halo_finish(Halo *halo) {
-    const double start = MPI_Wtime();
     exchange_finish(&halo->exchange);
-    halo->wait_seconds += MPI_Wtime() - start;
 }

@@ -27,8 +27,6 @@ typedef struct {
     size_t *source; // [sent face][point]: where it starts in the array
     size_t ghosts;  // where [received face][point][width] starts in the array
     double *outbox;
-    int64_t bytes_sent;
-    double wait_seconds;
 } Halo;
 
 int halo_create(Pool *pool, const PartitionInterface *interface, MPI_Comm comm, int points,

@@ -8,7 +8,7 @@
 #include "base/pool.h"
 
 static const double POLL_SECONDS = 0.02;
-enum { LONGEST_STRIDE = 16, NEWS_ITEMS = sizeof(News) / sizeof(double) };
+enum { LONGEST_STRIDE = 16 };
 
 static const int SIGNALS[] = {SIGTERM, SIGINT, SIGUSR1};
 static struct sigaction earlier[COUNT(SIGNALS)];
@@ -52,7 +52,6 @@ void polling_start(Polling *p, MPI_Comm comm) {
     *p = (Polling){.comm = comm,
                    .deadline = INFINITY,
                    .save_at = INFINITY,
-                   .request = MPI_REQUEST_NULL,
                    .stride = 1,
                    .countdown = 1,
                    .polled = process_seconds()};
@@ -76,27 +75,24 @@ static void learn(Polling *p, News news) {
 }
 
 void polling_end(Polling *p) {
-    if (p->request == MPI_REQUEST_NULL) return;
-    MPI_Wait(&p->request, MPI_STATUS_IGNORE); // NOLINT(clang-analyzer-optin.mpi.MPI-Checker)
-    learn(p, p->travelling);
+    if (reduction_finish(&p->poll)) learn(p, p->travelling);
 }
 
 void polling_step(Polling *p, bool diverged) {
     if (--p->countdown > 0) return;
-    const bool has_news = p->request != MPI_REQUEST_NULL;
+    const bool has_news = p->poll.under_way;
     polling_end(p);
     p->travelling = look(p, diverged, 2);
-    MPI_Iallreduce(MPI_IN_PLACE, &p->travelling, NEWS_ITEMS, MPI_DOUBLE, MPI_MAX, p->comm,
-                   &p->request);
+    reduction_start(&p->poll, p->comm, MPI_MAX, DOUBLES(p->travelling));
     if (has_news)
         p->stride = (int)fmax(1, fmin(POLL_SECONDS / p->news.step_seconds, LONGEST_STRIDE));
     p->countdown = p->stride;
-} // NOLINT(clang-analyzer-optin.mpi.MPI-Checker)
+}
 
 void polling_now(Polling *p, bool diverged) {
     polling_end(p);
     News news = look(p, diverged, 1);
-    MPI_Allreduce(MPI_IN_PLACE, &news, NEWS_ITEMS, MPI_DOUBLE, MPI_MAX, p->comm);
+    reduce_now(p->comm, MPI_MAX, DOUBLES(news));
     learn(p, news);
 }
 

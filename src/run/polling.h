@@ -1,8 +1,7 @@
 // Polls for what must stop a run, or have it saved, without holding up its steps.
 #pragma once
 
-#include <mpi.h>
-#include <stdbool.h>
+#include "base/reduction.h"
 
 // Seconds since the process began.
 double process_seconds(void);
@@ -24,7 +23,7 @@ typedef struct {
     double save_at;  // likewise for the next checkpoint
     News news;       // the same on all ranks
 
-    MPI_Request request;
+    Reduction poll;
     News travelling;
     int stride, countdown; // in steps
     double polled, gap;    // the time of the latest poll, and a long recent time between two

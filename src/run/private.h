@@ -1,6 +1,7 @@
 // What the files of a run share. Every function is collective.
 #pragma once
 
+#include "base/traffic.h"
 #include "results/checkpoint/checkpoint.h"
 #include "results/directory.h"
 #include "results/history.h"
@@ -52,7 +53,7 @@ typedef struct {
     Progress progress;
     double began, setup_seconds, solve_seconds, output_seconds;
     double save_seconds, frame_seconds; // of one write
-    OperatorWork work;                  // of the steps alone
+    Traffic traffic;                    // of the steps alone
 } Run;
 
 static inline RunState run_state(const Run *run) {

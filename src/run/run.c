@@ -70,14 +70,13 @@ static bool is_interrupted(void *context) {
 static int take_step(Run *run) {
     Stepper *s = run->stepper;
     const double began = process_seconds();
-    const OperatorWork before = operator_work(s->op);
+    const Traffic before = traffic_so_far();
     const int status = stepper_advance(s, output_next_time(run));
     if (!status)
         (scheme_is_explicit(s->settings.scheme) ? polling_step : polling_now)(&run->polling,
                                                                               s->diverged);
-    const OperatorWork after = operator_work(s->op);
-    run->work.halo_bytes += after.halo_bytes - before.halo_bytes;
-    run->work.wait_seconds += after.wait_seconds - before.wait_seconds;
+    const Traffic after = traffic_so_far();
+    for (int k = 0; k < TRAFFIC_ITEMS; k++) run->traffic.item[k] += after.item[k] - before.item[k];
     run->solve_seconds += process_seconds() - began;
     TRY(status);
     return run->polling.news.diverged > 0 ? stepper_check(s) : DG2D_OK;

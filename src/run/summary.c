@@ -10,7 +10,7 @@
 #include "run/memory.h"
 #include "run/private.h"
 
-enum { MEMORY, CELLS, SETUP, SOLVE, OUTPUT, WAITING, HALO, FIGURES };
+enum { MEMORY, CELLS, SETUP, SOLVE, OUTPUT, TRAFFIC, FIGURES = TRAFFIC + TRAFFIC_ITEMS };
 
 // Of one figure over the ranks.
 typedef struct {
@@ -28,10 +28,9 @@ static int gather_spreads(const Run *run, Spread spread[FIGURES]) {
     SCRATCH(scratch);
     double *all = pool_allocate(&scratch, ranks, sizeof *all);
     TRY_ALL(comm, all ? DG2D_OK : DG2D_FAILED);
-    const double mine[FIGURES] = {memory_peak() / 1e6,         run->part ? run->part->cells : 0,
-                                  run->setup_seconds,          run->solve_seconds,
-                                  run->output_seconds,         run->work.wait_seconds,
-                                  (double)run->work.halo_bytes};
+    double mine[FIGURES] = {memory_peak() / 1e6, run->part ? run->part->cells : 0,
+                            run->setup_seconds, run->solve_seconds, run->output_seconds};
+    memcpy(mine + TRAFFIC, &run->traffic, sizeof run->traffic);
     for (int k = 0; k < FIGURES; k++) {
         MPI_Gather(&mine[k], 1, MPI_DOUBLE, all, 1, MPI_DOUBLE, 0, comm);
         qsort(all, ranks, sizeof *all, ascending);
@@ -99,6 +98,24 @@ static void add_results(json_t *root, const Run *run) {
     }
 }
 
+static void add_traffic(json_t *parallel, const Spread *spread, int ranks) {
+    static const char *const TIMES[] = {[PACKING_SECONDS] = "mean_pack_s",
+                                        [MESSAGING_SECONDS] = "mean_message_s",
+                                        [WAITING_SECONDS] = "mean_wait_s",
+                                        [REDUCING_SECONDS] = "mean_reduce_s"};
+    const Spread *traffic = spread + TRAFFIC;
+    count(parallel, "halo_bytes", (int64_t)traffic[BYTES_SENT].sum);
+    count(parallel, "max_rank_halo_bytes", (int64_t)traffic[BYTES_SENT].most);
+    count(parallel, "halo_messages", (int64_t)traffic[MESSAGES_SENT].sum);
+    double kernel = spread[SOLVE].sum;
+    for (int k = 0; k < COUNT(TIMES); k++) {
+        number(parallel, TIMES[k], traffic[k].sum / ranks);
+        kernel -= traffic[k].sum;
+    }
+    number(parallel, "mean_kernel_s", kernel / ranks);
+    number(parallel, "max_wait_s", traffic[WAITING_SECONDS].most);
+}
+
 static void add_costs(json_t *root, const Run *run, const Spread *spread) {
     const Stepper *s = run->stepper;
     const int ranks = comm_size(run->c->comm);
@@ -120,10 +137,7 @@ static void add_costs(json_t *root, const Run *run, const Spread *spread) {
     number(parallel, "imbalance", spread[CELLS].most * ranks / spread[CELLS].sum);
     if (s->effort.stage_imbalance > 0)
         number(parallel, "stage_imbalance", s->effort.stage_imbalance);
-    count(parallel, "halo_bytes", (int64_t)spread[HALO].sum);
-    count(parallel, "max_rank_halo_bytes", (int64_t)spread[HALO].most);
-    number(parallel, "mean_wait_s", spread[WAITING].sum / ranks);
-    number(parallel, "max_wait_s", spread[WAITING].most);
+    add_traffic(parallel, spread, ranks);
 }
 
 static void add_run(json_t *root, const Run *run, const Spread *spread) {

@@ -128,7 +128,6 @@ struct Operator {
     bool fields_use_time, coefficients_use_time, sponge_uses_time, fields_use_region;
     double thickness; // of the mesh's thinnest cell, so that both sides of an edge sample alike
     bool reporting;   // boundary fluxes are wanted as forces
-    int64_t evaluations;
 
     Physics physics;
     int edge_rule_points, boundary_points;

@@ -71,11 +71,14 @@ const Lanes *watched_at(const Operator *op, dg2d_points at, int side);
 // The same at the nodes; it outlasts those calls. Also fills work.own.
 const Lanes *watched_at_nodes(const Operator *op, Batch *batch, const double *u, double t);
 
-// Collective. The size of a watched field that may have either sign: its range over the mesh.
-double watched_range(Operator *op, const double *u, double t);
+// Not collective. The size of such a field is its range, from the extremes over the mesh.
+WatchedExtremes watched_extremes(Operator *op, const double *u, double t);
+double watched_range(WatchedExtremes most);
 
-// Collective. Sets shocks->sensor, and any shocks->cell_viscosity. Returns the largest sensor.
-double sensor_measure(Operator *op, double *u, double t);
+// Collective. Sets shocks->sensor, and any shocks->cell_viscosity. The second takes the field's
+// range as given, waits for neighbours alone, and returns this rank's largest sensor.
+void sensor_measure(Operator *op, double *u, double t);
+double sensor_measure_against(Operator *op, double *u, double t, double range);
 
 // Collective. This rank's largest jump of any component between cells, over its typical size.
 double largest_jump(Operator *op, double *u);

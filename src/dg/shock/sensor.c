@@ -2,6 +2,7 @@
 // the top modes (Persson and Peraire 2006) and of the jumps to the neighbours. The modes alone
 // vanish for some places of a shock in its cell, and a viscosity that flickers as the shock moves
 // keeps Newton's method from converging.
+#include "base/reduction.h"
 #include "dg/shock/private.h"
 
 // By order: the roughness above which a cell asks for viscosity.
@@ -145,10 +146,9 @@ static Lanes ramp(Lanes sensor) {
     return excess * excess / ((excess + 1) * (excess + RAMP));
 }
 
-double sensor_measure(Operator *op, double *u, double t) {
+double sensor_measure_against(Operator *op, double *u, double t, double range) {
     const Shocks *shocks = op->shocks;
     const int order = op->space->order;
-    const double range = shocks->relative ? 0 : watched_range(op, u, t);
     Lanes most = {0};
     operator_exchange(op, u);
     for (Batch *batch = op->batch; batch < op->batch + op->batches; batch++) {
@@ -182,6 +182,15 @@ double sensor_measure(Operator *op, double *u, double t) {
         }
     }
     return largest_lane(most);
+}
+
+void sensor_measure(Operator *op, double *u, double t) {
+    WatchedExtremes most = {0};
+    if (!op->shocks->relative) {
+        most = watched_extremes(op, u, t);
+        reduce_now(op->comm, MPI_MAX, DOUBLES(most));
+    }
+    sensor_measure_against(op, u, t, watched_range(most));
 }
 
 double largest_jump(Operator *op, double *u) {

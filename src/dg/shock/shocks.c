@@ -112,11 +112,18 @@ bool shocks_update(Operator *op, double *u, double t) {
     return shocks->active;
 }
 
-bool shocks_suspected(Operator *op, double *u, double t) {
-    if (!op->shocks || op->space->order == 0) return false;
+ShockSigns shocks_signs(Operator *op, double *u, double t) {
+    ShockSigns signs = {0};
+    if (!op->shocks || op->space->order == 0) return signs;
+    signs.sensor = sensor_measure_against(op, u, t, 1);
     // A jump that lies along edges enters the cells in the very step that it may break.
-    const bool fires = sensor_measure(op, u, t) > 1;
-    bool found = (t == 0 && largest_jump(op, u) > SUSPECT_JUMP) || fires;
-    MPI_Allreduce(MPI_IN_PLACE, &found, 1, MPI_C_BOOL, MPI_LOR, op->comm);
-    return found;
+    if (t == 0) signs.jump = largest_jump(op, u);
+    if (!op->shocks->relative) signs.watched = watched_extremes(op, u, t);
+    return signs;
+}
+
+bool shocks_suspected(const Operator *op, const ShockSigns *signs) {
+    if (!op->shocks) return false;
+    const double range = op->shocks->relative ? 1 : watched_range(signs->watched);
+    return signs->jump > SUSPECT_JUMP || (range > 0 && signs->sensor > range);
 }

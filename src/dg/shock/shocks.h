@@ -35,5 +35,21 @@ int shocks_negative_mean(const Operator *op, int cell);
 // artificial: then a short enough step keeps every mean positive.
 void shocks_fall_back(Operator *op, bool viscous);
 
-// Collective. With shocks = off: whether u holds something that the sensor would take for a shock.
-bool shocks_suspected(Operator *op, double *u, double t);
+// What sets the size of a watched field that may have either sign: the largest of its values, of
+// their negatives, and of its response to a change of the state.
+typedef struct {
+    double high, minus_low, response;
+} WatchedExtremes;
+
+// Signs of a shock, with shocks = off. Those of the mesh are the largest of the ranks'.
+typedef struct {
+    double sensor; // times the watched field's size, unless that is each cell's own
+    double jump;   // between cells, at the start
+    WatchedExtremes watched;
+} ShockSigns;
+
+// Collective, but waits for neighbours alone. This rank's.
+ShockSigns shocks_signs(Operator *op, double *u, double t);
+
+// From the mesh's signs: whether the sensor would take something for a shock.
+bool shocks_suspected(const Operator *op, const ShockSigns *signs);

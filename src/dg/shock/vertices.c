@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/collective.h"
+#include "base/reduction.h"
 
 int vertices_create(Pool *pool, const Part *part, Vertices *v) {
     *v = (Vertices){.part = part};
@@ -25,7 +26,7 @@ bool vertices_average(Vertices *v, const double *value, double (*mean)[MAX_EDGES
     const Part *part = v->part;
     double most = 0;
     for (int cell = 0; cell < part->cells; cell++) most = value[cell] > most ? value[cell] : most;
-    MPI_Allreduce(MPI_IN_PLACE, &most, 1, MPI_DOUBLE, MPI_MAX, part->comm);
+    reduce_now(part->comm, MPI_MAX, &most, 1);
     if (most < DBL_MIN / DBL_EPSILON) return false;
 
     // Whole multiples of this unit add up without rounding, so in any order.

@@ -94,18 +94,22 @@ static Lanes response(const Operator *op, const Batch *batch, double t) {
     return most * (1 / GROWTH);
 }
 
-double watched_range(Operator *op, const double *u, double t) {
-    double most[3] = {-INFINITY, -INFINITY, 0}; // of the field, its negative, and its response
+WatchedExtremes watched_extremes(Operator *op, const double *u, double t) {
+    WatchedExtremes most = {-INFINITY, -INFINITY, 0};
     for (Batch *batch = op->batch; batch < op->batch + op->batches; batch++) {
         const Lanes *value = watched_at_nodes(op, batch, u, t);
         Lanes high = value[0], low = value[0];
         for (int k = 1; k < batch->group->element->nodes; k++)
             high = lanes_max(high, value[k]), low = lanes_min(low, value[k]);
-        most[0] = dg2d_max(largest_lane(high), most[0]);
-        most[1] = dg2d_max(largest_lane(-low), most[1]);
+        most.high = dg2d_max(largest_lane(high), most.high);
+        most.minus_low = dg2d_max(largest_lane(-low), most.minus_low);
         if (op->shocks->derived >= 0)
-            most[2] = dg2d_max(largest_lane(response(op, batch, t)), most[2]);
+            most.response = dg2d_max(largest_lane(response(op, batch, t)), most.response);
     }
-    MPI_Allreduce(MPI_IN_PLACE, most, 3, MPI_DOUBLE, MPI_MAX, op->comm);
-    return fmax(fmax(most[0] + most[1], most[2]), LEAST_RANGE * fmax(most[0], most[1]));
+    return most;
+}
+
+double watched_range(WatchedExtremes most) {
+    return fmax(fmax(most.high + most.minus_low, most.response),
+                LEAST_RANGE * fmax(most.high, most.minus_low));
 }

@@ -24,16 +24,26 @@ typedef struct {
     Levels levels;    // of a paired scheme
     double uncounted; // the fraction of an evaluation by which the effort lags
     BlowUp blow_up;
-    bool shocked;   // there is artificial viscosity
-    bool suspected; // there would have been, with shocks = on
+    bool shocked;     // there is artificial viscosity
+    bool suspected;   // there would have been, with shocks = on
+    ShockSigns signs; // of the latest look for that, on their way
+    Reduction looking;
+    bool signs_count; // an unstable step makes any solution rough, which is no sign of a shock
 } Explicit;
 
 static MPI_Comm comm_of(const Stepper *stepper) {
     return stepper->solution->space->part->comm;
 }
 
+static void finish_look(Stepper *stepper) {
+    Explicit *self = stepper->method;
+    if (reduction_finish(&self->looking))
+        self->suspected = self->signs_count && shocks_suspected(stepper->op, &self->signs);
+}
+
 static int check(Stepper *stepper) {
     const Explicit *self = stepper->method;
+    finish_look(stepper);
     const char *smaller = stepper->settings.dt ? "a smaller dt, or none" : "a smaller cfl";
     char advice[160];
     if (stepper->solution->problem->shocks)
@@ -49,14 +59,6 @@ static int check(Stepper *stepper) {
                      ? "; if it then fails at the same time, check the module's fluxes and source"
                      : "");
     return report_blow_up(stepper, &self->blow_up, advice);
-}
-
-// An unstable step makes any solution rough, and that is no reason to suspect a shock.
-static bool steps_are_stable(const Stepper *stepper) {
-    const Explicit *self = stepper->method;
-    const TimeSettings *settings = &stepper->settings;
-    if (!settings->dt) return settings->cfl <= 1;
-    return settings->dt * step_size_rate(stepper, &self->size, stepper->solution->time) <= 1;
 }
 
 static void follow_shocks(Stepper *stepper) {
@@ -75,10 +77,12 @@ static void suspect_shocks(Stepper *stepper) {
     Explicit *self = stepper->method;
     const int64_t step = stepper->step;
     const bool doubled = step < STEPS_PER_LOOK_IF_OFF && (step & (step - 1)) == 0;
-    if (!self->suspected && (doubled || step % STEPS_PER_LOOK_IF_OFF == 0))
-        self->suspected =
-            shocks_suspected(stepper->op, stepper->solution->u, stepper->solution->time) &&
-            (step == 0 || steps_are_stable(stepper));
+    if (!doubled && step % STEPS_PER_LOOK_IF_OFF != 0) return;
+    finish_look(stepper);
+    if (self->suspected) return;
+    self->signs = shocks_signs(stepper->op, stepper->solution->u, stepper->solution->time);
+    self->signs_count = step == 0 || self->size.cfl <= 1;
+    reduction_start(&self->looking, comm_of(stepper), MPI_MAX, DOUBLES(self->signs));
 }
 
 static void sense_shocks(Stepper *stepper) {
@@ -130,9 +134,7 @@ static Breakdown run_stages(Stepper *stepper, double end, double **result) {
 static void retry(Stepper *stepper, Breakdown *place, double *end, double **result) {
     const double t = stepper->solution->time;
     for (int attempt = 0; attempt < RETRIES; attempt++) {
-        bool failed = place->stage >= 0;
-        MPI_Allreduce(MPI_IN_PLACE, &failed, 1, MPI_C_BOOL, MPI_LOR, comm_of(stepper));
-        if (!failed || t + stepper->dt / 2 == t) break;
+        if (!any_rank(comm_of(stepper), place->stage >= 0) || t + stepper->dt / 2 == t) break;
         shocks_fall_back(stepper->op, attempt < VISCOUS_RETRIES);
         stepper->controller.explicit_steps.next_sensing = 0;
         *end = t + stepper->dt / 2;
@@ -148,8 +150,10 @@ static int advance(Stepper *stepper, double until) {
     double end, *result = solution->u;
     TRY(choose_end(stepper, step_size_next(stepper, &self->size, self->shocked), until, &end));
     if (self->scheme.paired) TRY(step_size_set_levels(stepper, &self->size));
+    step_size_begin_renewal(stepper, &self->size);
     Breakdown place =
         self->scheme.paired ? run_paired_stages(stepper, end) : run_stages(stepper, end, &result);
+    step_size_finish_renewal(stepper, &self->size);
     if (solution->problem->shocks) retry(stepper, &place, &end, &result);
     for (int k = 0; k < 2; k++)
         if (self->other[k] == result) self->other[k] = solution->u;
@@ -175,6 +179,10 @@ static int start(Stepper *stepper, bool resumed) {
     TRY(step_size_start(stepper, &self->size, self->other[0], resumed));
     sense_shocks(stepper);
     return DG2D_OK;
+}
+
+static void destroy(Stepper *stepper) {
+    if (stepper->method) finish_look(stepper);
 }
 
 static bool keeps_first_state(const Problem *problem, const RungeKutta *scheme) {
@@ -206,7 +214,7 @@ static int allocate(Stepper *stepper) {
 }
 
 int explicit_create(Stepper *stepper) {
-    static const StepperMethods METHODS = {start, advance, residual, check, NULL};
+    static const StepperMethods METHODS = {start, advance, residual, check, destroy};
     stepper->methods = &METHODS;
     return agree(comm_of(stepper), allocate(stepper));
 }

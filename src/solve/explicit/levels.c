@@ -1,6 +1,7 @@
 #include "solve/explicit/levels.h"
 
 #include "base/collective.h"
+#include "base/reduction.h"
 #include "parallel/partition.h"
 #include "solve/explicit/paired.h"
 // What it costs to make the batches anew, in evaluations. It is done once as much has been wasted.
@@ -145,7 +146,7 @@ int levels_update(Levels *levels, const RateBound *bound, double step, int64_t n
     const int status = operator_set_levels(levels->op, levels->level, top, &waste);
     levels->wasted += fmax(waste - levels->unavoidable, 0) * (double)(number - levels->updated);
     double sum[3] = {cost, levels->wasted > BATCHING * levels->part->cells, status != DG2D_OK};
-    MPI_Allreduce(MPI_IN_PLACE, sum, 3, MPI_DOUBLE, MPI_SUM, levels->part->comm);
+    reduce_now(levels->part->comm, MPI_SUM, DOUBLES(sum));
     if (sum[2] > 0) return agree(levels->part->comm, status);
     levels->bound = *bound, levels->step = step, levels->updated = number;
     levels->mean_cost = in_evaluations(levels->part, sum[0]);

@@ -31,19 +31,12 @@ static const double EASING = 1.06;
 // From rest, the first step is this fraction of the run, and the next ones grow by this factor.
 static const double FIRST_STEP = 1e-6, RAMP = 1.5;
 
-// The largest over all cells; see SpectralRadius.
-typedef struct {
-    double radius, reaction, source, size;
-    double transient; // source reaction^(order - 1)
-    RateBound bound;  // these two with levels: see levels_measure
-    double excess;
-} Extremes;
-
 static void raise_to(double *most, double value) {
     if (value > *most && value < INFINITY) *most = value;
 }
 
-static void find_extremes(const Stepper *stepper, const StepSize *size, double t, Extremes *most) {
+// Over this rank's cells.
+static void raise_extremes(const Stepper *stepper, const StepSize *size, double t, Extremes *most) {
     const Part *part = stepper->solution->space->part;
     operator_spectral_radii(stepper->op, stepper->solution->u, t, size->rate);
     for (const SpectralRadius *r = size->rate; r < size->rate + part->cells; r++) {
@@ -57,11 +50,15 @@ static void find_extremes(const Stepper *stepper, const StepSize *size, double t
     if (size->levels)
         levels_measure(size->levels, size->rate, &stepper->controller.explicit_steps.bound,
                        &most->bound, &most->excess);
-    MPI_Allreduce(MPI_IN_PLACE, most, sizeof *most / (sizeof most->radius), MPI_DOUBLE, MPI_MAX,
-                  part->comm);
 }
 
-double step_size_rate(const Stepper *stepper, const StepSize *size, double t) {
+static void find_extremes(const Stepper *stepper, const StepSize *size, double t, Extremes *most) {
+    raise_extremes(stepper, size, t, most);
+    reduce_now(stepper->solution->space->part->comm, MPI_MAX, DOUBLES(*most));
+}
+
+// One over the stability limit. A broken cell is left for the stages to find.
+static double step_size_rate(const Stepper *stepper, const StepSize *size, double t) {
     Extremes most = {0};
     find_extremes(stepper, size, t, &most);
     return most.radius / size->scheme->limit;
@@ -104,16 +101,20 @@ static int renew_bound(Stepper *stepper, const Extremes *most, int steps) {
     const double elapsed = fmax((double)stepper->step - control->bounded, 1);
     const double lasts = most->excess > 1 ? DRIFT * elapsed / (most->excess - 1) : INFINITY;
     control->bound = most->bound, control->bounded = (double)stepper->step;
-    return (int)fmax(fmin(fmin(lasts, 2 * elapsed), steps), 1);
+    return (int)fmax(fmin(fmin(lasts, 2 * elapsed + 1), steps), 1);
 }
 
-// Data that are calm now may not stay so: looks as far ahead as the estimate must last. Rates that
-// follow the data may peak in between, unless these are smooth until then. Returns how many steps
-// at this rate it has covered.
-static int look_ahead(const Stepper *stepper, const StepSize *size, double rate, int steps,
-                      Extremes *most) {
+// Data that are calm now may not stay so: looks as far ahead as the estimate must last, if its rate
+// is no less than `rate`. Rates that follow the data may peak in between, unless these are smooth
+// until then. Leaves the extremes to be reduced.
+static void look_ahead(const Stepper *stepper, const StepSize *size, double rate, Estimate *e) {
     const TimeSettings *settings = &stepper->settings;
     const double t = stepper->solution->time;
+    int steps = e->steps;
+    rate = settings->dt ? settings->cfl / settings->dt
+                        : fmax(rate, settings->cfl * FEWEST_STEPS / settings->end);
+    e->least_rate = rate;
+    if (!(rate > 0)) return;
     if (size->levels && !size->levels->constant_rates && steps > FORCED_STEPS) steps = FORCED_STEPS;
     double ahead = fmin(t + steps * settings->cfl / rate, settings->end);
     const double smooth = forcing_rates_end(&stepper->forcing, t, ahead);
@@ -121,8 +122,8 @@ static int look_ahead(const Stepper *stepper, const StepSize *size, double rate,
         ahead = fmax(smooth, t + settings->dt);
         steps = (int)fmax((ahead - t) * rate / settings->cfl, 1);
     }
-    find_extremes(stepper, size, ahead, most);
-    return steps;
+    raise_extremes(stepper, size, ahead, &e->most);
+    e->steps = steps;
 }
 
 // A high level is stable only if the equations stay nearly the same during a step. Where data or
@@ -146,6 +147,7 @@ static double rate_for_steady_equations(const Stepper *stepper, const Extremes *
 // A linear instability may grow to any finite size, and end the run as if all were well.
 static void check_stability(const Stepper *stepper, StepSize *size, double rate) {
     const double dt = stepper->settings.dt, cfl = dt ? dt * rate : stepper->settings.cfl;
+    size->cfl = cfl;
     if (cfl <= SURELY_UNSTABLE || size->warned) return;
     size->warned = true;
     log_warning("at t = %g the step is %.2g times the estimated limit of stability: give a smaller "
@@ -153,20 +155,12 @@ static void check_stability(const Stepper *stepper, StepSize *size, double rate)
                 stepper->solution->time, cfl, dt ? "dt" : "cfl");
 }
 
-static void estimate_limit(Stepper *stepper, StepSize *size, int steps) {
-    const TimeSettings *settings = &stepper->settings;
+static void adopt_estimate(Stepper *stepper, StepSize *size, const Estimate *e) {
     ExplicitController *control = &stepper->controller.explicit_steps;
-    const double t = stepper->solution->time;
-    Extremes most = {0};
-    find_extremes(stepper, size, t, &most);
-    double rate = most.radius / size->scheme->limit;
-    if (stepper->forcing.first) {
-        rate = settings->dt ? settings->cfl / settings->dt
-                            : fmax(rate, settings->cfl * FEWEST_STEPS / settings->end);
-        if (rate > 0) steps = look_ahead(stepper, size, rate, steps, &most);
-    }
+    const Extremes most = e->most;
+    int steps = e->steps;
     control->peak = fmax(control->peak, most.size);
-    rate = fmax(rate, most.radius / size->scheme->limit);
+    double rate = fmax(e->least_rate, most.radius / size->scheme->limit);
     if (size->levels) {
         rate = rate_for_steady_equations(stepper, &most, rate);
         check_stability(stepper, size, rate);
@@ -179,6 +173,45 @@ static void estimate_limit(Stepper *stepper, StepSize *size, int steps) {
         steps = anticipate_growth(stepper, &most, &rate, steps);
     if (size->levels) steps = renew_bound(stepper, &most, steps);
     control->rate = rate, control->renewal = (double)(stepper->step + steps);
+}
+
+static void estimate_limit(Stepper *stepper, StepSize *size, int steps) {
+    Estimate e = {.steps = steps};
+    find_extremes(stepper, size, stepper->solution->time, &e.most);
+    if (stepper->forcing.first) {
+        look_ahead(stepper, size, e.most.radius / size->scheme->limit, &e);
+        reduce_now(stepper->solution->space->part->comm, MPI_MAX, DOUBLES(e.most));
+    }
+    adopt_estimate(stepper, size, &e);
+    size->is_fresh = true;
+}
+
+// Such steps need no estimate, but are checked against one now and then.
+static bool has_given_steps(const Stepper *stepper, const StepSize *size) {
+    return stepper->settings.dt && !size->levels;
+}
+
+void step_size_begin_renewal(Stepper *stepper, StepSize *size) {
+    const ExplicitController *control = &stepper->controller.explicit_steps;
+    const bool given = has_given_steps(stepper, size);
+    const bool is_due = given ? (stepper->step + 1) % STEPS_PER_CHECK == 0
+                              : control->renewal == (double)stepper->step + 1;
+    if (!is_due || size->is_fresh) return;
+    size->next = (Estimate){.steps = STEPS_PER_ESTIMATE};
+    raise_extremes(stepper, size, stepper->solution->time, &size->next.most);
+    if (stepper->forcing.first && !given)
+        look_ahead(stepper, size, control->rate / GROWTH, &size->next);
+    reduction_start(&size->renewing, stepper->solution->space->part->comm, MPI_MAX,
+                    DOUBLES(size->next.most));
+}
+
+void step_size_finish_renewal(Stepper *stepper, StepSize *size) {
+    size->is_fresh = false;
+    if (!reduction_finish(&size->renewing)) return;
+    if (has_given_steps(stepper, size))
+        check_stability(stepper, size, size->next.most.radius / size->scheme->limit);
+    else
+        adopt_estimate(stepper, size, &size->next);
 }
 
 // Constant rates are taken at the state 0, so that a restart finds the same bits.
@@ -209,6 +242,7 @@ int step_size_start(Stepper *stepper, StepSize *size, double *room, bool resumed
 static double shorten_for_shock(const Stepper *stepper, StepSize *size) {
     const double t = stepper->solution->time, dt = stepper->settings.dt;
     const double limit = 1 / step_size_rate(stepper, size, t);
+    size->is_fresh = true;
     if (dt > limit && !size->warned) {
         log_warning("at t = %g a shock needs steps of %g: dt = %g is taken as their upper bound", t,
                     limit, dt);
@@ -219,9 +253,7 @@ static double shorten_for_shock(const Stepper *stepper, StepSize *size) {
 
 double step_size_next(Stepper *stepper, StepSize *size, bool shocked) {
     const TimeSettings *settings = &stepper->settings;
-    if (settings->dt && !shocked && (stepper->step + 1) % STEPS_PER_CHECK == 0)
-        check_stability(stepper, size, step_size_rate(stepper, size, stepper->solution->time));
-    if (settings->dt && !size->levels)
+    if (has_given_steps(stepper, size))
         return shocked ? shorten_for_shock(stepper, size) : settings->dt;
     if (shocked || (double)stepper->step >= stepper->controller.explicit_steps.renewal)
         estimate_limit(stepper, size,

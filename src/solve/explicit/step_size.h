@@ -2,24 +2,45 @@
 // collective.
 #pragma once
 
+#include "base/reduction.h"
 #include "solve/explicit/levels.h"
 #include "solve/explicit/runge_kutta.h"
+
+// The largest over all cells; see SpectralRadius.
+typedef struct {
+    double radius, reaction, source, size;
+    double transient; // source reaction^(order - 1)
+    RateBound bound;  // these two with levels: see levels_measure
+    double excess;
+} Extremes;
+
+typedef struct {
+    Extremes most;
+    double least_rate; // for which the data were looked at ahead
+    int steps;         // that it may last
+} Estimate;
 
 typedef struct {
     const RungeKutta *scheme;
     SpectralRadius *rate; // [cell]
     Levels *levels;       // of a paired scheme, else NULL
     bool warned;          // that the given dt is too long
+    double cfl;           // of the steps, when they were last compared with the limit
+    bool is_fresh;        // an estimate was made for this very step
+    Estimate next;        // on its way between the ranks during a step
+    Reduction renewing;
 } StepSize;
-
-// One over the stability limit. A broken cell is left for the stages to find.
-double step_size_rate(const Stepper *stepper, const StepSize *size, double t);
 
 // `room` is a state that it may overwrite.
 int step_size_start(Stepper *stepper, StepSize *size, double *room, bool resumed);
 
 // INFINITY if nothing limits it. `shocked`: there is artificial viscosity somewhere.
 double step_size_next(Stepper *stepper, StepSize *size, bool shocked);
+
+// Around the stages of each step, before the stepper's time moves on. An estimate that lasts
+// several steps is renewed during the last of them, so that no rank waits for the others.
+void step_size_begin_renewal(Stepper *stepper, StepSize *size);
+void step_size_finish_renewal(Stepper *stepper, StepSize *size);
 
 // `end`, or an earlier one if the data change too fast for a step to there.
 double step_size_follow_data(Stepper *stepper, double end);

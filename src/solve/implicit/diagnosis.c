@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/collective.h"
+#include "base/reduction.h"
 #include "base/runtime.h"
 #include "dg/sampler.h"
 #include "dg/shock/shocks.h"
@@ -146,7 +147,9 @@ int diagnose(System *s, Vec x, double drift, Diagnosis *diagnosis) {
     TRY(system_norm(s, t, x, &norm));
     const int64_t cells = find_residual(s, &worst);
     TRY(find_vanishing(s, &vanishing));
-    const bool rough = !s->problem->shocks && shocks_suspected(s->op, s->u, t);
+    ShockSigns signs = s->problem->shocks ? (ShockSigns){0} : shocks_signs(s->op, s->u, t);
+    reduce_now(s->space->part->comm, MPI_MAX, DOUBLES(signs));
+    const bool rough = shocks_suspected(s->op, &signs);
     if (worst.boundary >= 0)
         snprintf(boundary, sizeof boundary, ", on boundary '%.60s'",
                  s->space->part->boundary[worst.boundary].name);
