@@ -114,7 +114,7 @@ static void warn_of_facets(const Reader *r, const Part *part) {
     for (int b = 0; b < part->boundaries && problem->order > 1; b++) {
         const int condition = problem->condition_of[b];
         if (part->boundary[b].faceted && condition >= 0 &&
-            app_is_wall(&problem->app, problem->condition[condition].type))
+            app_is_closed(&problem->app, problem->condition[condition].type))
             listing_add(&walls, part->boundary[b].name);
     }
     if (*walls.text)

@@ -59,12 +59,10 @@ static void check_time(const Reader *r) {
 static void check_forces(const Reader *r, const Section *section) {
     if (!(r->app->flags & DG2D_GAS) || given(section, "pressure") || r->uses_stream_pressure)
         return;
-    const bool has_others = given(section, "density") && given(section, "speed");
-    log_warning(
-        "%s: %s takes %g as its reference pressure, so Cp is off by a constant, and the "
-        "force on a wall that is not closed includes the ambient pressure: give `pressure`%s",
-        section->place.text, section->title, r->freestream.mach > 0 ? freestream_value(r, "p") : 0,
-        has_others ? "" : ", and `density` and `speed` unless they are 1");
+    log_warning("%s: %s takes %g as its reference pressure, so Cp is off by a constant, and the "
+                "force on a wall that is not closed includes the ambient pressure: give `pressure`",
+                section->place.text, section->title,
+                r->freestream.mach > 0 ? freestream_value(r, "p") : 0);
 }
 
 static void check_average(const Reader *r, const Section *section) {

@@ -91,6 +91,11 @@ static const Key FREESTREAM[] = {
     {KEY("reynolds", NUMBER, reynolds,
          "per unit length; sets the viscosity, with `sutherland` that at the stream's temperature"),
      POSITIVE},
+    {KEY("temperature", NUMBER, temperature,
+         "static; it makes the speed mach sqrt(gamma R T), which is else 1"),
+     POSITIVE},
+    {KEY("pressure", NUMBER, pressure, "static; it makes the density p/(R T), which is else 1"),
+     POSITIVE},
     {0}};
 #undef STRUCT
 
@@ -207,8 +212,10 @@ static const Key INTEGRAL[] = {
 static const Key FORCES[] = {
     {KEY("boundary", NAMES, boundary, "the body"), REQUIRED},
     {KEY("length", NUMBER, length, "the reference length"), .fallback = "1", POSITIVE},
-    {KEY("density", NUMBER, density, "the reference density"), .fallback = "1", POSITIVE},
-    {KEY("speed", NUMBER, speed, "the reference speed"), .fallback = "1", POSITIVE},
+    {KEY("density", NUMBER, density,
+         "the reference density; with a free stream, by default its own"),
+     .fallback = "1", POSITIVE},
+    {KEY("speed", NUMBER, speed, "the reference speed; likewise"), .fallback = "1", POSITIVE},
     {KEY("pressure", NUMBER, pressure,
          "the reference of Cp, which is also taken off the force; by default the free stream's, "
          "else 0")},
@@ -241,8 +248,8 @@ const SectionKind SECTION_KINDS[] = {
     {"equations", NULL, "A `name` or a `module`. A config with a module runs that module's code.",
      EQUATIONS},
     {"freestream", NULL,
-     "For a gas. It has density 1, speed 1 and p = 1/(gamma mach^2), and is the default, key by "
-     "key, for `[initial]` and wherever a table says *free stream*.",
+     "For a gas, whose R is `gas-constant` in `[equations]`. It is the default, key by key, for "
+     "`[initial]`, `[forces]` and wherever a table says *free stream*.",
      FREESTREAM},
     {"discretization", NULL, "The space and the scheme.", DISCRETIZATION},
     {"initial", NULL,
@@ -277,7 +284,8 @@ const SectionKind SECTION_KINDS[] = {
     {"integral", "NAME", "An integral over the domain or along boundaries.", INTEGRAL},
     {"forces", "NAME",
      "The force F of the fluid on a body, and its coefficients 2F/(density speed^2 length). `cm` "
-     "is positive nose up (clockwise), with length^2. Cp and Cf go to `NAME-surface.csv`.",
+     "is positive nose up (clockwise), with length^2. Cp, Cf, the temperature, the heat flux and "
+     "y+ go to `NAME-surface.csv`.",
      FORCES},
     {"average", NULL, "Time averages and variances of the variables.", AVERAGE},
     {"petsc", NULL,

@@ -72,6 +72,13 @@ static int choose_type(Reader *r, Section *section, int *type, int *periodic) {
     return DG2D_OK;
 }
 
+// A module may well use both, as in a Robin condition.
+static void check_heating(Reader *r, const Section *section) {
+    const Entry *heat = given(section, "heat-flux");
+    if (!r->module && heat && given(section, "temperature"))
+        MISTAKE(r, heat, "%s takes a temperature or a heat-flux, not both", section->title);
+}
+
 static int read_condition(Reader *r, Tables *tables, Section *section, BoundarySection *b) {
     int type, periodic;
     TRY(choose_type(r, section, &type, &periodic));
@@ -86,6 +93,7 @@ static int read_condition(Reader *r, Tables *tables, Section *section, BoundaryS
     const char *owner;
     FORMAT(r->pool, owner, " of type %s", type == periodic ? "periodic" : r->app->bcm[type].name);
     TRY(read_keys(r, section, keys.key, owner, &values));
+    check_heating(r, section);
     if (type == periodic) return add_pairs(r, tables, b, values.with);
     b->condition = r->c->problem.conditions++;
     tables->condition[b->condition] = values.condition;

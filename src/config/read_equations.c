@@ -97,26 +97,41 @@ static double number_of(const Key *keys, const EquationKeys *values, const char 
     return values->arg[(key->offset - offsetof(EquationKeys, arg)) / sizeof(double) + item];
 }
 
-// The stream's viscosity depends on other keys of [equations], so it is read again after them.
+static void check_units(const Reader *r, const Section *section, const Key *keys) {
+    const double LEAST_KELVINS = 30;
+    const Freestream *stream = &r->freestream;
+    if (stream->temperature > LEAST_KELVINS && stream->gas_constant == 1 &&
+        keys_find(keys, "gas-constant") && !given(section, "gas-constant"))
+        log_warning(
+            "%s: the free stream's temperature is %g, but gas-constant is 1 by default, which "
+            "makes its speed %g: give gas-constant, which for air in SI units is 287.05",
+            section->place.text, stream->temperature, freestream_speed(stream));
+    if (stream->reynolds > 0 && freestream_mixes_units(stream))
+        log_warning("%s: sutherland looks like air's constants in kelvin or Rankine, but the free "
+                    "stream's temperature is %g: give [freestream] a temperature in their unit",
+                    section->place.text, freestream_value(r, "temperature"));
+}
+
+// The stream depends on keys of [equations], so those that it supplies are read again after them.
 static int complete_freestream(Reader *r, Section *section, const Key *keys, EquationKeys *values) {
     Freestream *stream = &r->freestream;
+    bool supplied[MAX_KEYS];
+    for (int k = 0; keys[k].name; k++)
+        supplied[k] = keys[k].flags & DG2D_FREESTREAM && !given(section, keys[k].name) &&
+                      !isnan(freestream_value(r, keys[k].name));
     stream->gamma = number_of(keys, values, "gamma", 0, FREESTREAM_GAMMA);
     stream->gas_constant = number_of(keys, values, "gas-constant", 0, FREESTREAM_GAS_CONSTANT);
-    if (!(stream->reynolds > 0 && stream->mach > 0 && stream->gamma > 0) ||
-        !(number_of(keys, values, "sutherland", 1, NAN) > 0))
-        return DG2D_OK;
-    for (int k = 0; k < 2; k++) stream->sutherland[k] = number_of(keys, values, "sutherland", k, 0);
-    const Key *key = keys_find(keys, "viscosity");
-    Entry *entry = ini_entry(section, "viscosity");
-    if (!key || !(key->flags & DG2D_FREESTREAM) || !entry || entry->origin != FROM_DEFAULT)
-        return DG2D_OK;
-    if (freestream_mixes_units(stream))
-        log_warning("%s: sutherland looks like air's constants in kelvin or Rankine, but the free "
-                    "stream's temperature is 1/(gamma gas-constant mach^2) = %g: multiply T0 and S "
-                    "by that over its temperature in their unit",
-                    section->place.text, freestream_value(r, "temperature"));
-    FORMAT(r->pool, entry->value, "%.17g", freestream_value(r, "viscosity"));
-    return read_value(r, entry, key, (char *)values + key->offset);
+    if (!(stream->mach > 0 && stream->gamma > 0)) return DG2D_OK;
+    for (int k = 0; k < 2 && number_of(keys, values, "sutherland", 1, NAN) > 0; k++)
+        stream->sutherland[k] = number_of(keys, values, "sutherland", k, 0);
+    check_units(r, section, keys);
+    for (int k = 0; keys[k].name; k++) {
+        if (!supplied[k]) continue;
+        Entry *entry = ini_entry(section, keys[k].name);
+        FORMAT(r->pool, entry->value, "%.17g", freestream_value(r, keys[k].name));
+        TRY(read_value(r, entry, &keys[k], (char *)values + keys[k].offset));
+    }
+    return DG2D_OK;
 }
 
 typedef struct {

@@ -122,7 +122,15 @@ static int read_integral(Reader *r, Section *section, IntegralSettings *integral
 
 static int read_forces(Reader *r, Section *section, ForcesSettings *forces) {
     const double stream = freestream_value(r, "p");
-    if (!isnan(stream)) TRY(imply(r, section, "pressure", pool_format(r->pool, "%.17g", stream)));
+    if (!isnan(stream)) {
+        const double density = freestream_density(&r->freestream),
+                     speed = freestream_speed(&r->freestream);
+        TRY(imply(r, section, "pressure", pool_format(r->pool, "%.17g", stream)));
+        TRY(imply(r, section, "density", pool_format(r->pool, "%.17g", density)));
+        TRY(imply(r, section, "speed", pool_format(r->pool, "%.17g", speed)));
+    }
+    forces->assumes_density = !r->uses_stream_pressure && !given(section, "density");
+    forces->assumes_speed = !r->uses_stream_pressure && !given(section, "speed");
     TRY(read_monitor(r, section, &forces->name, &forces->place, forces));
     TRY(check_file_name(r, section, SURFACE_FILE, forces->name));
     if (r->app && !names_count(r->c->problem.app.vectors))

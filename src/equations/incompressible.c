@@ -4,7 +4,7 @@
 
 enum { VISCOSITY };
 enum { INERTIA }; // 1, or 0 for Stokes flow; set by configure
-enum { WALL, VELOCITY, OUTFLOW, PRESSURE };
+enum { WALL, VELOCITY, OUTFLOW, PRESSURE, SYMMETRY };
 
 // The edge flux is the upwind one of a slightly compressible fluid, which makes equal orders
 // stable (Bassi, Crivellini, Di Pietro and Rebay 2006). Its speed of sound is this many times
@@ -51,14 +51,27 @@ static bool gives_velocity(const dg2d_points *at) {
     return at->bcm == WALL || at->bcm == VELOCITY;
 }
 
-// The velocity u_b on the boundary: the given one, (u.n) n under a given pressure, or else u.
+// The velocity u_b on the boundary: the given one, (u.n) n under a given pressure, u - (u.n) n on a
+// symmetry plane, or else u.
 static void outside(const dg2d_points *at, double *out) {
     const double *u = gives_velocity(at) ? at->bcs : at->u;
+    const double whole = at->bcm != PRESSURE,
+                 normal = (at->bcm == PRESSURE) - (at->bcm == SYMMETRY);
     DG2D_EACH_POINT (at) {
-        const double across = along_normal(at, u, i, n);
-        out[i] = at->bcm == PRESSURE ? across * at->normal[i] : u[i];
-        out[n + i] = at->bcm == PRESSURE ? across * at->normal[n + i] : u[n + i];
+        const double across = normal * along_normal(at, u, i, n);
+        out[i] = whole * u[i] + across * at->normal[i];
+        out[n + i] = whole * u[n + i] + across * at->normal[n + i];
         out[2 * n + i] = at->u[2 * n + i];
+    }
+}
+
+// finv between a state and its mirror image, less the sound, whose work the viscous penalty does.
+static void symmetry_flux(const dg2d_points *at, double *f) {
+    DG2D_EACH_POINT (at) {
+        const double nx = at->normal[i], ny = at->normal[n + i];
+        const double impedance = at->arg[INERTIA] * fabs(at->u[n + i] * nx - at->u[i] * ny);
+        const double p = at->u[2 * n + i] + impedance * along_normal(at, at->u, i, n);
+        f[i] = p * nx, f[n + i] = p * ny, f[2 * n + i] = 0;
     }
 }
 
@@ -66,6 +79,10 @@ static void outside(const dg2d_points *at, double *out) {
 // given, and else the given one. At an outflow it is 0 and so is the viscous flux, which together
 // make the "do-nothing" condition nu du/dn = p n (Heywood, Rannacher and Turek 1996).
 static void finvb(const dg2d_points *at, double *f) {
+    if (at->bcm == SYMMETRY) {
+        symmetry_flux(at, f);
+        return;
+    }
     const double inertia = at->arg[INERTIA], *a = at->u;
     const bool has_pressure = gives_velocity(at) || at->bcm == PRESSURE;
     const double *pressure = at->bcm == PRESSURE ? at->bcs : a + 2 * (size_t)at->n;
@@ -99,13 +116,20 @@ static void fvisi(const dg2d_points *at, double *f) {
 }
 
 // -nu du/dn where the velocity is given, its tangential part under a given pressure, or else 0.
+// A symmetry plane has the normal part. It has no shear stress, t.du/dn + n.du/dt = 0, which sets
+// the tangential part: that vanishes unless the boundary is curved.
 static void fvisb(const dg2d_points *at, double *f) {
     fvisi(at, f);
     if (gives_velocity(at)) return;
     DG2D_EACH_POINT (at) {
-        const double tx = -at->normal[n + i], ty = at->normal[i];
-        const double shear = at->bcm == PRESSURE ? f[i] * tx + f[n + i] * ty : 0;
-        f[i] = shear * tx, f[n + i] = shear * ty;
+        const double nu = at->coef[VISCOSITY * n + i], *qx = at->q, *qy = at->q + 3 * n;
+        const double nx = at->normal[i], ny = at->normal[n + i], tx = -ny, ty = nx;
+        const double turning = along_normal(at, qx, i, n) * tx + along_normal(at, qy, i, n) * ty;
+        const double shear = at->bcm == PRESSURE   ? f[i] * tx + f[n + i] * ty
+                             : at->bcm == SYMMETRY ? nu * turning
+                                                   : 0;
+        const double push = at->bcm == SYMMETRY ? along_normal(at, f, i, n) : 0;
+        f[i] = shear * tx + push * nx, f[n + i] = shear * ty + push * ny;
     }
 }
 
@@ -160,6 +184,7 @@ static const dg2d_boundary_type TYPES[] = {
     {.name = "pressure",
      .bcs = (const dg2d_key[]){{.name = "p"}, {0}},
      .help = "the pressure, and no tangential velocity"},
+    {.name = "symmetry", .help = "no flow through it, and no shear stress"},
     {0}};
 
 static const dg2d_key KEYS[] = {{.name = "viscosity",

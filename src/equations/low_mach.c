@@ -37,6 +37,12 @@ void gas_data_add_slopes(GasData *data, const double *slopes, int n) {
     }
 }
 
+double gas_data_speed(const GasData *data) {
+    if (data->u > 0 || data->v > 0 || data->rho == 0) return hypot(data->u, data->v);
+    const double drop = data->p - 1 / data->inverse_p;
+    return drop > 1e-12 * data->p ? sqrt(2 * drop / data->rho) : 0;
+}
+
 // The flux's impedance should be the data's own ratio of pressure to speed: rho u in a flow, but
 // rho c in sound, which then stays uncorrected. The divergent part of a velocity will be sound too.
 // A steady drop in pressure gives Bernoulli's speed.

@@ -16,6 +16,9 @@ void gas_data_add(GasData *data, const char *name, const double *values, int n);
 // Takes in the slopes[x or y][variable][n] of the initial state, times the domain's size.
 void gas_data_add_slopes(GasData *data, const double *slopes, int n);
 
+// The largest speed; without any, that which the range of the pressure gives a gas.
+double gas_data_speed(const GasData *data);
+
 // Sets the typical Mach number in `arg`, unless the user did. `stream_mach` is the free stream's,
 // or 0. Returns a warning.
 Remark gas_suit_data(const GasData *data, double stream_mach, bool steady, bool is_explicit,

@@ -12,6 +12,7 @@
 #include "gas/riemann.h"
 
 enum { VISCOSITY = GAS_ARGS, PRANDTL, SUTHERLAND_T0, SUTHERLAND_S };
+enum { WALL_U, WALL_V, WALL_TEMPERATURE, WALL_HEAT_FLUX };
 
 typedef struct {
     double viscosity, conduction; // conduction is gamma / prandtl
@@ -66,7 +67,7 @@ DG2D_INLINE void volume_flux(const dg2d_points *at, bool sutherland, double *f) 
 }
 
 // Fvis.n; `type` is that of the boundary, or -1 inside. A slip wall passes neither shear nor heat,
-// and a wall without a temperature no heat.
+// and a wall without a temperature the heat that it is given.
 DG2D_INLINE void edge_flux(const dg2d_points *at, bool sutherland, int type, double *f) {
     const Transport law = transport(at->arg, sutherland);
     const double *state = type < 0 ? at->u : at->u_out;
@@ -78,9 +79,12 @@ DG2D_INLINE void edge_flux(const dg2d_points *at, bool sutherland, int type, dou
             const double normal = fx * nx + fy * ny;
             fx = normal * nx, fy = normal * ny;
         }
-        const bool insulated = type == SLIP_WALL || (type == WALL && isnan(at->bcs[2 * n + i]));
-        f[i] = 0, f[n + i] = fx, f[2 * n + i] = fy;
-        f[3 * n + i] = s.u * fx + s.v * fy + (insulated ? 0 : s.heat_x * nx + s.heat_y * ny);
+        double heat = type == SLIP_WALL ? 0 : s.heat_x * nx + s.heat_y * ny;
+        if (type == WALL) {
+            const double given = -at->bcs[WALL_HEAT_FLUX * n + i];
+            heat = isnan(at->bcs[WALL_TEMPERATURE * n + i]) ? given : heat;
+        }
+        f[i] = 0, f[n + i] = fx, f[2 * n + i] = fy, f[3 * n + i] = s.u * fx + s.v * fy + heat;
     }
 }
 
@@ -101,7 +105,7 @@ static void fvisb(const dg2d_points *at, double *f) {
     const bool sutherland = follows_sutherland(at);
     if (at->bcm == WALL)
         edge_flux(at, sutherland, WALL, f);
-    else if (at->bcm == SLIP_WALL)
+    else if (slips(at->bcm))
         edge_flux(at, sutherland, SLIP_WALL, f);
     else
         edge_flux(at, sutherland, FARFIELD, f);
@@ -112,14 +116,14 @@ static void fvisb(const dg2d_points *at, double *f) {
 static void fvisub(const dg2d_points *at, double *out) {
     const double gamma = at->arg[GAMMA], R = at->arg[GAS_CONSTANT];
     gas_outside(at, out);
-    if (at->bcm == SLIP_WALL)
+    if (slips(at->bcm))
         for (int k = 0; k < 4 * at->n; k++) out[k] = 0.5 * (out[k] + at->u[k]);
     if (at->bcm != WALL) return;
     DG2D_EACH_POINT (at) {
         const Gas g = gas_load(at->u + i, n, gamma);
-        const double temperature = at->bcs[2 * n + i];
+        const double temperature = at->bcs[WALL_TEMPERATURE * n + i];
         const double p = isnan(temperature) ? g.p : g.rho * R * temperature;
-        gas_store(out + i, n, gamma, g.rho, at->bcs[i], at->bcs[n + i], p);
+        gas_store(out + i, n, gamma, g.rho, at->bcs[WALL_U * n + i], at->bcs[WALL_V * n + i], p);
     }
 }
 
@@ -137,7 +141,10 @@ static const dg2d_key KEYS[] = {
 static const dg2d_key WALL_KEYS[] = {
     {.name = "u"},
     {.name = "v"},
-    {.name = "temperature", .flags = DG2D_OPTIONAL | DG2D_POSITIVE, .help = "adiabatic without it"},
+    {.name = "temperature",
+     .flags = DG2D_OPTIONAL | DG2D_POSITIVE,
+     .help = "of an isothermal wall"},
+    {.name = "heat-flux", .help = "or else the heat that enters the fluid, per area and time"},
     {0}};
 
 const dg2d_app navier_stokes_app = {

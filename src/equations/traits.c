@@ -48,8 +48,8 @@ AppTraits app_traits(const dg2d_app *app) {
     return traits;
 }
 
-bool app_is_wall(const dg2d_app *app, int type) {
-    return strstr(app->bcm[type].name, "wall");
+bool app_is_closed(const dg2d_app *app, int type) {
+    return strstr(app->bcm[type].name, "wall") || !strcmp(app->bcm[type].name, "symmetry");
 }
 
 int app_slope_value(const dg2d_app *app, int type) {

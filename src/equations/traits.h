@@ -35,8 +35,8 @@ typedef struct {
 // Of an app after its configure. It compares names, so keep the result for loops over cells.
 AppTraits app_traits(const dg2d_app *app);
 
-// Whether a boundary type is a solid wall, whose corners disturb the solution.
-bool app_is_wall(const dg2d_app *app, int type);
+// Whether a boundary type lets nothing flow through it: a wall or a symmetry plane.
+bool app_is_closed(const dg2d_app *app, int type);
 
 // Which of a boundary type's values prescribes du/dn, or -1.
 int app_slope_value(const dg2d_app *app, int type);

@@ -28,6 +28,7 @@ typedef struct {
     const bool *boundary;
     double length, density, speed, alpha, center[2]; // alpha in degrees
     double pressure;                                 // the free stream's, else 0
+    bool assumes_density, assumes_speed; // neither given, nor that of a free stream which is in use
 } ForcesSettings;
 
 typedef struct {

@@ -62,11 +62,11 @@ static int fill(void *context, Sampler *s, const bool *needed, double *values) {
 
 static bool is_open(const Problem *problem) {
     for (int k = 0; k < problem->conditions; k++)
-        if (!app_is_wall(&problem->app, problem->condition[k].type)) return true;
+        if (!app_is_closed(&problem->app, problem->condition[k].type)) return true;
     return false;
 }
 
-// In the free stream's units another Mach number is another pressure, which would spoil a warm
+// Another free stream has another pressure or speed, which would spoil a warm
 // start. A steady state in an open domain does not depend on its start, so that may be adjusted.
 static void suit_to_freestream(const Case *c, Result *result) {
     const Freestream *now = case_freestream(c);
@@ -80,9 +80,10 @@ static void suit_to_freestream(const Case *c, Result *result) {
         .path = c->initial_file, .text = result->config, .scope = READ_EQUATIONS};
     if (case_read(c->comm, &input, &before)) return;
     const Freestream *was = case_freestream(before);
-    if (was->mach > 0 && was->mach != now->mach) {
-        log_note("the pressure and density of %s are rescaled from Mach %g to %g", c->initial_file,
-                 was->mach, now->mach);
+    if (was->mach > 0 && !freestreams_agree(was, now)) {
+        log_note("the flow of %s is rescaled from Mach %g to %g, and to this free stream's speed "
+                 "and density",
+                 c->initial_file, was->mach, now->mach);
         freestream_rescale(was, now, result->space->nodes, result->solution.u);
     }
     case_destroy(before);

@@ -3,7 +3,7 @@
 
 #include "state.h"
 
-enum { FARFIELD, SLIP_WALL, INFLOW, OUTFLOW, WALL };
+enum { FARFIELD, SLIP_WALL, INFLOW, OUTFLOW, SYMMETRY, WALL };
 enum { NEEDED = DG2D_FREESTREAM | DG2D_REQUIRED | DG2D_POSITIVE };
 
 static const dg2d_key FARFIELD_KEYS[] = {{.name = "rho", .flags = NEEDED},
@@ -26,10 +26,18 @@ static const dg2d_key OUTFLOW_KEYS[] = {
 #define GAS_BOUNDARY_TYPES                                                                         \
     {.name = "farfield", .bcs = FARFIELD_KEYS, .help = "the outer state"},                         \
         {.name = "slip-wall", .help = "no flow through it, and no friction"},                      \
-        {.name = "inflow", .bcs = INFLOW_KEYS, .help = "from a reservoir"}, {                      \
-        .name = "outflow", .bcs = OUTFLOW_KEYS,                                                    \
-        .help = "against a pressure; it reflects sound, which farfield lets out"                   \
+        {.name = "inflow", .bcs = INFLOW_KEYS, .help = "from a reservoir"},                        \
+        {.name = "outflow",                                                                        \
+         .bcs = OUTFLOW_KEYS,                                                                      \
+         .help = "against a pressure; it reflects sound, which farfield lets out"},                \
+    {                                                                                              \
+        .name = "symmetry", .help = "the flow beyond is the mirror image"                          \
     }
+
+// A symmetry plane has the fluxes of a slip wall, but is no body.
+DG2D_INLINE bool slips(int type) {
+    return type == SLIP_WALL || type == SYMMETRY;
+}
 
 // Mirrors the velocity in a wall that moves with wall[2][n], or stands still if that is NULL:
 // v_out = v - 2 ((v - wall).n) n, at the same density and pressure (Toro 2009, chapter 6).
@@ -95,6 +103,7 @@ static void gas_outside(const dg2d_points *at, double *out) {
         gas_to_conserved(&given, out);
         break;
     case SLIP_WALL:
+    case SYMMETRY:
         mirror(at, NULL, out);
         break;
     case INFLOW:

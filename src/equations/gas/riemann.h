@@ -94,7 +94,7 @@ DG2D_INLINE double mass_factor(double factor) {
 // Steady and implicit runs, which have a typical Mach number, get the corrections of this file. An
 // open boundary does not: it would reflect sound.
 static bool is_corrected(const dg2d_points *at) {
-    return !isnan(at->arg[TYPICAL_MACH]) && (!at->bcs || at->bcm == SLIP_WALL || at->bcm == WALL);
+    return !isnan(at->arg[TYPICAL_MACH]) && (!at->bcs || slips(at->bcm) || at->bcm == WALL);
 }
 
 // |speed|, but (speed^2 + d^2) / (2 d) below d = width c (Harten 1983).

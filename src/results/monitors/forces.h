@@ -41,6 +41,6 @@ static inline double dynamic_pressure(const ForcesSettings *body) {
     return 0.5 * body->density * body->speed * body->speed;
 }
 
-// Collective. Cp and Cf in order along the wall.
+// Collective. Cp, Cf and the app's surface fields, in order along the wall.
 int surface_write(const char *path, const Forces *forces, const ForcesSettings *body,
                   const Solution *solution);

@@ -1,26 +1,29 @@
 // NAME-surface.csv. Rank 0 gathers the wall, which is small beside the mesh.
 
+#include "equations/surface.h"
 #include "base/collective.h"
 #include "base/gather.h"
 #include "base/staged.h"
+#include "dg/sampler.h"
 #include "results/csv.h"
 #include "results/monitors/chain.h"
 #include "results/monitors/forces.h"
 
 enum { X, Y, S, NX, NY, WEIGHT, CP, CF, CFX, CFY, COLUMNS };
-static const char HEADER[] = "x,y,s,nx,ny,weight,cp,cf,cfx,cfy,chain\n";
+static const char HEADER[] = "x,y,s,nx,ny,weight,cp,cf,cfx,cfy,chain"; // and then the app's fields
 
 typedef struct {
     WallEdge edge;
     int points; // on its edge
-    double value[COLUMNS];
+    double value[COLUMNS], field[SURFACE_FIELDS];
 } WallPoint;
 
 typedef struct {
     Pool *pool;
     const Forces *forces;
     const ForcesSettings *body;
-    const Part *part;
+    const Solution *solution;
+    Sampler *sampler[SHAPES][MAX_EDGES]; // at the points of the fluxes
     int status, count;
     size_t room;
     WallPoint *point;
@@ -40,13 +43,48 @@ static void describe_point(const Wall *wall, const EdgeFlux *flux, int i, double
     v[CF] = downstream * (t.viscous[0] * v[NY] - t.viscous[1] * v[NX]) / q;
 }
 
+static int edge_sampler(Wall *wall, dg2d_shape shape, const EdgeFlux *flux, Sampler **sampler) {
+    const int n = flux->n;
+    double s[n], weight[n], xi[n][2];
+    TRY(gauss_rule(n, s, weight));
+    for (int i = 0; i < n; i++) edge_point(shape, flux->edge, s[i], xi[i]);
+    return sampler_create(wall->pool, wall->solution->space, shape, n, xi, sampler);
+}
+
+// The cell's height is its area over the edge's length, as the Jacobian has them at that point.
+static void sample_fields(const Solution *solution, Sampler *s, const EdgeFlux *flux,
+                          double *fields) {
+    const dg2d_app *app = &solution->problem->app;
+    const size_t n = flux->n;
+    const double *j = s->jacobian;
+    double t[2], spacing[n];
+    sampler_evaluate(s, flux->cell, solution->u);
+    edge_tangent(s->shape, flux->edge, t);
+    for (size_t i = 0; i < n; i++) {
+        const double length =
+            hypot(j[i] * t[0] + j[n + i] * t[1], j[2 * n + i] * t[0] + j[3 * n + i] * t[1]);
+        spacing[i] = s->det[i] / length / fmax(solution->problem->order, 1);
+    }
+    dg2d_points at = sampler_points(s, solution->problem, solution->time);
+    at.normal = flux->normal;
+    if (app->fvisv) at.u = flux->state;
+    app_surface_fields(app, &at, flux->viscous, spacing, fields);
+}
+
 static int add_points(Wall *wall, const EdgeFlux *flux) {
-    const WallEdge edge = wall_edge(wall->part, &wall->part->cell[flux->cell], flux->edge);
+    const Part *part = wall->solution->space->part;
+    const Cell *cell = &part->cell[flux->cell];
+    const WallEdge edge = wall_edge(part, cell, flux->edge);
+    Sampler **sampler = &wall->sampler[cell->shape][flux->edge];
+    double fields[SURFACE_FIELDS][flux->n];
+    if (!*sampler) TRY(edge_sampler(wall, cell->shape, flux, sampler));
+    sample_fields(wall->solution, *sampler, flux, *fields);
     GROW(wall->pool, wall->point, wall->room, wall->count + flux->n);
     for (int i = 0; i < flux->n; i++) {
         WallPoint *point = &wall->point[wall->count++];
-        *point = (WallPoint){edge, flux->n, {0}};
+        *point = (WallPoint){.edge = edge, .points = flux->n};
         describe_point(wall, flux, i, point->value);
+        for (int k = 0; k < SURFACE_FIELDS; k++) point->field[k] = fields[k][i];
     }
     return DG2D_OK;
 }
@@ -58,7 +96,8 @@ static void visit_edge(const EdgeFlux *flux, void *context) {
 }
 
 // `along` is the length of the chain before this edge. Within the edge, lengths go by its chords.
-static void print_edge(FILE *out, const WallEdge *edge, WallPoint *point, double *along) {
+static void print_edge(FILE *out, const bool *has_field, const WallEdge *edge, WallPoint *point,
+                       double *along) {
     const int n = point->points;
     double length = 0, chords = 0;
     const double *before = edge->end[0];
@@ -72,7 +111,10 @@ static void print_edge(FILE *out, const WallEdge *edge, WallPoint *point, double
         point[i].value[S] = *along + point[i].value[S] * length / chords;
         for (int column = 0; column < COLUMNS; column++)
             csv_number(out, point[i].value[column], column);
-        fprintf(out, ",%d\n", edge->chain);
+        fprintf(out, ",%d", edge->chain);
+        for (int k = 0; k < SURFACE_FIELDS; k++)
+            if (has_field[k]) csv_number(out, point[i].field[k], COLUMNS + 1 + k);
+        fputc('\n', out);
     }
     *along += length;
 }
@@ -89,10 +131,16 @@ static int write_wall(const char *path, const Wall *wall) {
     STAGED(file);
     TRY(staged_open(wall->pool, path, &file));
     fputs(HEADER, file.stream);
+    bool has_field[SURFACE_FIELDS];
+    for (int k = 0; k < SURFACE_FIELDS; k++) {
+        has_field[k] = app_has_surface_field(&wall->solution->problem->app, k);
+        if (has_field[k]) fprintf(file.stream, ",%s", SURFACE_NAMES[k]);
+    }
+    fputc('\n', file.stream);
     double along = 0;
     for (int k = 0; k < edges; k++) {
         if (k && edge[k].chain != edge[k - 1].chain) along = 0;
-        print_edge(file.stream, &edge[k], wall->point + edge[k].item, &along);
+        print_edge(file.stream, has_field, &edge[k], wall->point + edge[k].item, &along);
     }
     return staged_commit(&file);
 }
@@ -100,9 +148,9 @@ static int write_wall(const char *path, const Wall *wall) {
 int surface_write(const char *path, const Forces *forces, const ForcesSettings *body,
                   const Solution *solution) {
     SCRATCH(scratch);
-    Wall wall = {.pool = &scratch, .forces = forces, .body = body, .part = solution->space->part};
+    Wall wall = {.pool = &scratch, .forces = forces, .body = body, .solution = solution};
     forces_visit(forces, solution, visit_edge, &wall);
-    MPI_Comm comm = wall.part->comm;
+    MPI_Comm comm = solution->space->part->comm;
     void *all;
     TRY_ALL(comm, wall.status);
     TRY(gather_items(comm, &scratch, wall.point, wall.count, sizeof *wall.point, &all,

@@ -122,8 +122,8 @@ static const char *cause(const System *s, const Place *place, bool rough, double
         return "The shock viscosity acts there, and does not settle: refine the mesh there, or try "
                "a lower order";
     if (place->boundary >= 0 && s->traits.flows &&
-        !app_is_wall(&problem->app,
-                     problem->condition[problem->condition_of[place->boundary]].type))
+        !app_is_closed(&problem->app,
+                       problem->condition[problem->condition_of[place->boundary]].type))
         return "The flow does not settle at that boundary: check that its condition suits the "
                "direction and speed of the flow, or move it further away";
     if (s->traits.flows)
