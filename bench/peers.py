@@ -1,23 +1,27 @@
 """Runs dg2d and PyFR in turn on one core: the same mesh, order, flux, quadrature and step."""
 
 import argparse
-import math
 import shutil
-import statistics
 import sys
 import tempfile
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 sys.dont_write_bytecode = True
 import pyfr_case  # noqa: E402
+import pyfr_cylinder  # noqa: E402
 from pyfr_case import PARTS, Result, Tuning  # noqa: E402
 from validation import ROOT, Runner  # noqa: E402
 from vortex import Roofline, Vortex, cost  # noqa: E402
 
 SHAPES = ("triangle", "quad")
+EQUATIONS = ("euler", "navier-stokes")
 ERRORS_AGREE = 1.5  # the two Rusanov fluxes estimate the wave speed differently
-TARGET_ERROR, LADDER, END = 3e-4, (30, 60), 1
+DRAGS_AGREE = 0.005
+
+
+def best(results: list[Result]) -> float:
+    return min(result.ns for result in results)
 
 
 @dataclass
@@ -30,61 +34,68 @@ class Peers:
     agreed: bool = True
 
     def steps(self, case: Vortex) -> int:
-        return PARTS * max(2, round(self.seconds / 400e-9 / case.nodes() / PARTS))
+        step = 200e-9 * case.nodes() * (1 if case.equations == "euler" else 3)
+        return PARTS * max(2, round(self.seconds / step / PARTS))
 
-    def ours(self, case: Vortex, steps: int, scheme: str = "lsrk4") -> Result:
-        summary = case.run(self.runner, steps, f"time.scheme={scheme}")
+    def ours(self, case: Vortex, steps: int) -> Result:
+        summary = case.run(self.runner, steps)
         return Result(cost(summary), summary["errors"]["rho"]["l2"],
                       summary["memory"]["max_rank_mb"])
 
-    def theirs(self, case: Vortex, steps: int, anti_aliased: bool = True) -> Result:
-        return pyfr_case.run(self.runner.folder, case, steps, anti_aliased, self.tuning)
+    def theirs(self, case: Vortex, anti_aliased: bool = True) -> Result:
+        return pyfr_case.run(self.runner.folder, case, self.steps(case), anti_aliased, self.tuning)
 
     def tune(self, case: Vortex) -> None:
-        """Gives PyFR its best settings, each timed against dg2d because of drift."""
-        steps, ratio = self.steps(case), {}
-        for self.tuning in (Tuning(), Tuning(block=2), Tuning(block=4), Tuning(scheme="rk45")):
-            ratio[self.tuning] = self.theirs(case, steps).ns / self.ours(case, steps).ns
-        self.tuning = min(ratio, key=lambda tuning: ratio[tuning])
+        """Gives PyFR its best settings."""
+        tunings = (Tuning(), Tuning(block=2), Tuning(block=4), Tuning(scheme="rk45"))
+        found: dict[Tuning, list[Result]] = {tuning: [] for tuning in tunings}
+        for self.tuning in tunings * self.rounds:
+            found[self.tuning].append(self.theirs(case))
+        self.tuning = min(found, key=lambda tuning: best(found[tuning]))
         print(f"PyFR does best with n-soa = {self.tuning.block} and {self.tuning.scheme}")
 
     def compare(self, case: Vortex) -> None:
-        steps = self.steps(case)
-        runs = [(self.theirs(case, steps), self.ours(case, steps),
-                 self.theirs(case, steps, anti_aliased=False), self.ours(case, steps))
-                for _ in range(self.rounds)]
-        with_quadrature = statistics.median(a.ns / b.ns for a, b, _, _ in runs)
-        without = statistics.median(c.ns / d.ns for _, _, c, d in runs)
-        ns = statistics.median(result.ns for _, b, _, d in runs for result in (b, d))
-        theirs, ours = runs[0][:2]
-        errors = ours.error / theirs.error
+        theirs, without, ours = [], [], []
+        for _ in range(self.rounds):
+            theirs.append(self.theirs(case))
+            ours += [self.ours(case, self.steps(case)) for _ in range(2)]
+            without.append(self.theirs(case, anti_aliased=False))
+            ours += [self.ours(case, self.steps(case)) for _ in range(2)]
+        ns, errors = best(ours), ours[0].error / theirs[0].error
         self.agreed &= 1 / ERRORS_AGREE < errors < ERRORS_AGREE
-        print(f"| {case} | {ns:.1f} ({self.roofline.shares(case, ns)}) | {with_quadrature:.2f} | "
-              f"{without:.2f} | {errors:.2f} | {ours.megabytes:.0f} / {theirs.megabytes:.0f} |",
-              flush=True)
+        print(f"| {case} | {ns:.1f} ({self.roofline.shares(case, ns)}) | {best(theirs) / ns:.2f} | "
+              f"{best(without) / ns:.2f} | {errors:.2f} | "
+              f"{ours[0].megabytes:.0f} / {theirs[0].megabytes:.0f} |", flush=True)
 
-    def time_to_error(self, case: Vortex) -> None:
-        """Both take RK4 steps. Interpolates between two meshes, on logarithmic axes."""
-        self.tuning = replace(self.tuning, scheme="rk4")
-        points: list[list[tuple[float, float]]] = [[], [], []]
-        for mesh in (replace(case, cells=cells) for cells in LADDER):
-            steps = PARTS * round(END / mesh.dt() / PARTS)
-            results = (self.theirs(mesh, steps), self.ours(mesh, steps, "rk4"),
-                       self.theirs(mesh, steps, anti_aliased=False))
-            for curve, result in zip(points, results):
-                curve.append((result.error, result.ns * 1e-9 * mesh.nodes() * 4 * steps))
-        with_quadrature, ours, without = (
-            t0 * (t1 / t0)**math.log(TARGET_ERROR / e0, e1 / e0) for (e0, t0), (e1, t1) in points)
-        print(f"| {case.shape}s | {ours:.2f} s | {with_quadrature / ours:.2f} | "
-              f"{without / ours:.2f} |", flush=True)
+    def cylinder(self) -> None:
+        """Each program with each of its schemes that suit; the fastest of each are compared."""
+        pyfr_cylinder.import_mesh(self.runner)
+        runs: dict[tuple[str, str], list[tuple[float, float]]] = {}
+        for _ in range(self.rounds):
+            for scheme in ("lsrk4", "multirate"):
+                found = self.runner("cylinder.ini", *pyfr_cylinder.SETTINGS,
+                                    f"time.scheme={scheme}")
+                runs.setdefault(("dg2d", scheme), []).append(
+                    (found["forces"]["cylinder"]["cd"], found["timing"]["solve_s"]))
+            for scheme, anti_aliased in (("rk45", True), ("rk45", False), ("rk34", False)):
+                name = scheme + (" with quadrature" if anti_aliased else "")
+                runs.setdefault(("PyFR", name), []).append(
+                    pyfr_cylinder.run(self.runner.folder, scheme, anti_aliased, self.tuning.block))
+        print("\n| The cylinder's start | Scheme | Cd | Seconds |\n" + "|---" * 4 + "|")
+        for (program, scheme), results in runs.items():
+            drag = results[0][0]
+            self.agreed &= abs(drag / runs["dg2d", "lsrk4"][0][0] - 1) < DRAGS_AGREE
+            print(f"| {program} | {scheme} | {drag:.4f} | {min(s for _, s in results):.2f} |")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", type=Path, default=ROOT / "build" / "dg2d")
     parser.add_argument("--orders", type=int, nargs="*", default=[1, 2, 3, 4, 5])
+    parser.add_argument("--equations", nargs="*", choices=EQUATIONS, default=EQUATIONS)
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--seconds", type=float, default=2, help="of each PyFR run, roughly")
+    parser.add_argument("--seconds", type=float, default=0.6, help="of each PyFR run, roughly")
+    parser.add_argument("--no-cylinder", action="store_true")
     args = parser.parse_args()
     if not shutil.which("pyfr"):
         sys.exit("there is no pyfr on PATH; docs/performance.md says how to set it up")
@@ -95,14 +106,12 @@ def main() -> None:
         peers.tune(Vortex())
         print("\n| Case | dg2d, ns (of peak arithmetic, bandwidth) | PyFR with quadrature / dg2d | "
               "PyFR without / dg2d | Error, dg2d / PyFR | MB, dg2d / PyFR |\n" + "|---" * 6 + "|")
-        for case in [*(Vortex("euler", shape, p) for shape in SHAPES for p in args.orders),
-                     *(Vortex("navier-stokes", shape) for shape in SHAPES), Vortex(cells=316)]:
+        for case in (Vortex(name, shape, order)
+                     for name in args.equations for shape in SHAPES for order in args.orders):
             peers.compare(case)
-        print(f"\n| Order 3, to an error of {TARGET_ERROR} at t = {END} | dg2d | "
-              "PyFR with quadrature / dg2d | PyFR without / dg2d |\n" + "|---" * 4 + "|")
-        for shape in SHAPES:
-            peers.time_to_error(Vortex(shape=shape))
-    sys.exit(0 if peers.agreed else f"the errors differ by more than a factor of {ERRORS_AGREE}")
+        if not args.no_cylinder:
+            peers.cylinder()
+    sys.exit(0 if peers.agreed else "the two programs' results differ too much")
 
 
 if __name__ == "__main__":

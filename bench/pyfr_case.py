@@ -9,7 +9,7 @@ from pathlib import Path
 import h5py
 from vortex import VISCOSITY, Vortex
 
-PARTS = 4  # of a run; the first is not timed, as PyFR compiles and tunes its kernels then
+PARTS = 8  # of a run. The best counts; never the first, in which PyFR compiles its kernels.
 BELL = "exp((1 - (x - {t})*(x - {t}) - y*y)/2)"
 TEMPERATURE = f"(1 - 10*{BELL}*{BELL}/(8*1.4*pi*pi))"
 CONFIG = """
@@ -144,6 +144,8 @@ def run(folder: Path, case: Vortex, steps: int, anti_aliased: bool, tuning: Tuni
         temperature=TEMPERATURE.format(t=0), final_temperature=TEMPERATURE.format(t="t")))
     (folder / "error.csv").unlink(missing_ok=True)
     megabytes = pyfr(folder, "run", "-b", "openmp", mesh, "pyfr.ini")
-    (began, first), (ended, last) = (loop_so_far(folder / f"state-{k}.pyfrs") for k in (1, PARTS))
+    marks = [loop_so_far(folder / f"state-{k}.pyfrs") for k in range(1, PARTS + 1)]
+    seconds = min((ended - began) / (last - first)
+                  for (began, first), (ended, last) in zip(marks, marks[1:]))
     squares = float((folder / "error.csv").read_text().split()[-1].split(",")[1])
-    return Result((ended - began) * 1e9 / (last - first) / case.nodes(), squares**0.5, megabytes)
+    return Result(seconds * 1e9 / case.nodes(), squares**0.5, megabytes)

@@ -5,7 +5,10 @@ MEASURE := $(BUILD)/dg2d $(BUILD)/bench/machine
 $(BUILD)/bench/machine: $(BUILD)/bench/machine.o
 	$(if $(V),,@echo "LINK $@";) $(CC) $(CFLAGS) $(LDFLAGS) $< -o $@
 
-test-programs: $(BUILD)/bench/machine
+$(BUILD)/bench/mpi_count.so: $(BUILD)/bench/mpi_count.o
+	$(if $(V),,@echo "LINK $@";) $(LINK) -shared
+
+test-programs: $(BUILD)/bench/machine $(BUILD)/bench/mpi_count.so
 
 bench: $(MEASURE) ## time a right-hand side by equation, shape and order, then the implicit solvers
 	$(PYTHON) bench/throughput.py --program $(BUILD)/dg2d
@@ -17,7 +20,7 @@ bench: $(MEASURE) ## time a right-hand side by equation, shape and order, then t
 bench-peers: $(MEASURE) ## time dg2d and the pyfr on PATH in turn
 	$(PYTHON) bench/peers.py --program $(BUILD)/dg2d
 
-bench-scaling: all ## strong and weak scaling, and a model for many ranks, into out/scaling
-	$(PYTHON) bench/scaling.py --program $(BUILD)/dg2d --launcher "$(LAUNCHER)" --model $(SCALE)
+bench-scaling: all $(BUILD)/bench/mpi_count.so ## scaling, what a second rank adds, and models for many
+	$(PYTHON) bench/scaling.py --program $(BUILD)/dg2d --launcher "$(LAUNCHER)" --model --count $(SCALE)
 
 .PHONY: bench bench-peers bench-scaling

@@ -39,11 +39,13 @@ class Runner:
     folder: Path
     launcher: Sequence[str] = ("mpirun", "-n")
     timeout: float = 7200
+    wrapper: Sequence[str] = ()  # a command that starts each rank
 
     def __call__(self, config: str | Path, *settings: str) -> dict[str, Any]:
         """Returns the summary. `config` is relative to configs/; a setting is SECTION.KEY=VALUE."""
         launcher = [*self.launcher, str(self.ranks)] if self.ranks > 1 else []
-        words = [*launcher, str(self.program), str(ROOT / "configs" / config), "--quiet"]
+        words = [*launcher, *self.wrapper, str(self.program), str(ROOT / "configs" / config),
+                 "--quiet"]
         for setting in ("output.directory=out", "output.vtk=off", "output.picture=off", *settings):
             words += ["--set", setting]
         done = subprocess.run(words, cwd=self.folder, text=True, capture_output=True,
