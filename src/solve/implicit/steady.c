@@ -102,10 +102,9 @@ static int first_order(Stepper *stepper, int *order) {
 }
 
 // On the way the totals stray a little from their means, so a checkpoint keeps those.
-static int hold_totals(Stepper *stepper, bool goes_on) {
+static void store_totals(Stepper *stepper, bool goes_on) {
     const Steady *self = stepper->method;
     double *stored = stepper->controller.steady.mean;
-    TRY(null_space_find_totals(self->full, self->x));
     const NullSpace *null = self->full->null_space;
     double *held[STORED_MEANS];
     int count = 0, known = 0;
@@ -121,7 +120,6 @@ static int hold_totals(Stepper *stepper, bool goes_on) {
         if (j < count && known == count) *held[j] = stored[j];
         stored[j] = j < count ? *held[j] : NAN;
     }
-    return DG2D_OK;
 }
 
 static int start(Stepper *stepper, bool resumed) {
@@ -145,7 +143,8 @@ static int start(Stepper *stepper, bool resumed) {
     const bool goes_on = resumed && control->cfl > 0;
     if (!goes_on)
         stepper->initial_residual = resumed ? fmax(stepper->initial_residual, norm) : norm;
-    TRY(hold_totals(stepper, goes_on));
+    TRY(null_space_find_totals(self->full, self->x));
+    store_totals(stepper, goes_on);
     bool fallen = false;
     TRY(steady_check_residual(stepper, &fallen));
     int order = goes_on ? (int)control->order : self->full->space->order;
@@ -274,6 +273,12 @@ static int advance(Stepper *stepper, double until) {
     self->idle++, self->failed_solves += !level->newton.solved;
     stepper->step++;
     TRY(publish(stepper));
+    bool released = false;
+    TRY(null_space_review_totals(self->full, self->x, &released));
+    if (released) {
+        store_totals(stepper, false);
+        return begin_order(stepper, level->system->space->order, fmin(control->cfl, FIRST_CFL));
+    }
     if (level->norm < 0.8 * self->mark) TRY(steady_mark_progress(self));
     if (control->cfl < LEAST_CFL) return fall_back(stepper);
     if (self->lower) return raise_order_if_due(stepper);

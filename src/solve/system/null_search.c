@@ -10,13 +10,6 @@ enum { CANDIDATES = 3 };
 // Drowns the constant terms of the residual.
 static const double STEP = 0x1p200;
 
-// Of a state, in the search for totals.
-static const double DISTURBANCE = 0.01;
-
-// A total's change is below this part of the changes in its terms, unless rounding has hidden
-// those.
-static const double CANCELLATION = 1e-6;
-
 // A null mode's image is rounding: this much of a rough function's. Second derivatives have more.
 static const double ROUNDING = 1e-13, ARGYRIS_ROUNDING = 1e-11;
 
@@ -61,13 +54,15 @@ static void fill(const Search *search, int candidate, double *z) {
     }
 }
 
+// A nonlinear source may have no value at the state 0.
 static int apply(const Search *search, int candidate, double *z, double *image) {
     System *s = search->system;
     fill(search, candidate, z);
     // A continuous multiplier's own equation feels nothing but the jumps that rounding leaves.
     const bool jumps = candidate < 0 && s->traits.multiplier[search->component];
     if (s->restriction->subspace && !jumps) TRY(subspace_project(s->restriction->subspace, z));
-    for (size_t k = 0; k < space_values(s->space); k++) s->u[k] = STEP * z[k];
+    for (size_t k = 0; k < space_values(s->space); k++)
+        s->u[k] = STEP * z[k] + (s->problem->feedback.nonlinear ? s->scale[k % s->space->nc] : 0);
     if (jumps)
         operator_apply_weak(s->op, s->u, s->solution->time, s->r);
     else
@@ -124,13 +119,17 @@ static int require_conservation(const Search *search, const double *z) {
     for (int p = 0; p < m->connected.count; p++)
         if (fabs(m->sum[0][p]) > 1e3 * rounding(s, true) * m->sum[1][p])
             return BAD_INPUT(
-                "the problem is singular: no boundary fixes the level of %s, and the flow carries "
-                "it through the boundary. Prescribe it where the flow enters",
+                s->problem->feedback.any
+                    ? "the problem is singular: neither a boundary nor a source fixes the level of "
+                      "%s, and its total depends on the solution. Prescribe it on a boundary, or "
+                      "solve in time"
+                    : "the problem is singular: no boundary fixes the level of %s, and the flow "
+                      "carries it through the boundary. Prescribe it where the flow enters",
                 s->problem->app.conserved[search->component]);
     return DG2D_OK;
 }
 
-static int allocate_mode(System *s, int component, Mode *mode) {
+int mode_allocate(System *s, int component, Mode *mode) {
     *mode = (Mode){.component = component};
     NEW(&s->pool, mode->function, operator_state_size(s->op));
     NEW(&s->pool, mode->dual, operator_state_size(s->op));
@@ -138,8 +137,7 @@ static int allocate_mode(System *s, int component, Mode *mode) {
     return DG2D_OK;
 }
 
-// Sets the dual. m->sum[1] is left with the factors by which the function was scaled.
-static int normalize(System *s, Mode *mode) {
+int mode_normalize(System *s, Mode *mode) {
     const NullSpace *m = s->null_space;
     double *factor = m->sum[1];
     operator_apply_mass(s->op, mode->function, mode->dual);
@@ -162,14 +160,18 @@ static int keep(const Search *search, int k) {
     for (int p = 0; p < m->connected.count; p++) any |= search->length[k][p] == 0;
     if (!any) return DG2D_OK;
     Mode mode;
-    TRY_ALL(s->comm, allocate_mode(s, search->component, &mode));
+    TRY_ALL(s->comm, mode_allocate(s, search->component, &mode));
     for (int p = 0; p < m->connected.count; p++) factor[p] = search->length[k][p] == 0;
     connected_add(&m->connected, factor, search->function[k], mode.function);
     null_space_remove(m, mode.function);
-    TRY(normalize(s, &mode));
+    TRY(mode_normalize(s, &mode));
     m->mode[m->count++] = mode;
-    return s->traits.multiplier[mode.component] ? DG2D_OK
-                                                : require_conservation(search, mode.function);
+    if (!s->traits.multiplier[mode.component]) return require_conservation(search, mode.function);
+    if (!s->problem->feedback.term[mode.component]) return DG2D_OK;
+    return BAD_INPUT(
+        "the source of %s uses the solution, but no boundary is open, so nothing can make up for "
+        "the volume that it adds. Open a boundary, or give that source as a field",
+        s->problem->app.conserved[mode.component]);
 }
 
 static int search_component(Search *search) {
@@ -207,7 +209,7 @@ static int allocate_sums(System *s) {
     return DG2D_OK;
 }
 
-static int find_connected(System *s) {
+int null_space_connect(System *s) {
     if (s->null_space->connected.count) return DG2D_OK;
     TRY(connected_find(&s->pool, s->space, s->op, s->u, &s->null_space->connected));
     return agree(s->comm, allocate_sums(s));
@@ -217,112 +219,17 @@ int null_space_find(System *s, NullSpace *m) {
     SCRATCH(scratch);
     const AppTraits *traits = &s->traits;
     // In time, and in pseudo-time, the mass holds all components but the multipliers.
-    const bool all = s->linear && s->steady && traits->elliptic;
+    // Sources may feed a free level from other unknowns, so it is then found as a total.
+    const bool fed = s->problem->feedback.any && traits->unknowns > 1 && !traits->constrained;
+    const bool all = s->linear && s->steady && traits->elliptic && !fed;
     if (!all && !traits->constrained) return DG2D_OK;
     Search search = {.system = s, .modes = m};
-    TRY(find_connected(s));
+    TRY(null_space_connect(s));
     TRY_ALL(s->comm, allocate(&scratch, &search));
     for (const Unknown *u = traits->unknown; u < traits->unknown + traits->unknowns; u++) {
         search.component = u->first, search.width = u->width,
         search.candidates = u->null_candidates;
         if (all || traits->multiplier[u->first]) TRY(search_component(&search));
     }
-    return DG2D_OK;
-}
-
-// z is 1 in one component, on the connected components where `mean` is a number.
-static void fill_level(const System *s, int component, const double *mean, double *z) {
-    for (int cell = 0; cell < system_cells(s); cell++) {
-        const bool held = !mean || !isnan(mean[s->null_space->connected.of_cell[cell]]);
-        for (size_t k = cell_offset(s->space, cell); k < cell_offset(s->space, cell + 1); k++)
-            z[k] = held && (int)(k % s->space->nc) == component;
-    }
-}
-
-static int add_total(System *s, int component, const double *mean) {
-    NullSpace *m = s->null_space;
-    Mode *mode = &m->mode[m->totals++];
-    TRY_ALL(s->comm, allocate_mode(s, component, mode));
-    memcpy(mode->mean, mean, m->connected.count * sizeof *mean);
-    fill_level(s, component, mean, mode->function);
-    return normalize(s, mode);
-}
-
-// About that of the slowest modes, which is where the pull disturbs the Krylov method least. The
-// mean is over the area, since thin cells say nothing of those modes.
-static int find_rate(System *s, Vec x) {
-    SCRATCH(scratch);
-    SpectralRadius *rate = pool_allocate(&scratch, system_cells(s), sizeof *rate);
-    TRY_ALL(s->comm, rate ? DG2D_OK : DG2D_FAILED);
-    TRY(system_spectral_radii(s, s->solution->time, x, rate));
-    const double nodes = (double)s->space->global_nodes;
-    const Part *part = s->space->part;
-    double logarithm = 0;
-    for (int cell = 0; cell < part->cells; cell++) {
-        const double slowest = rate[cell].waves / sqrt(nodes) + rate[cell].diffusion / nodes;
-        if (slowest > 0) {
-            const double nodes_here = (double)cell_values(s->space, cell) / s->space->nc;
-            logarithm += nodes_here * s->node_area[cell] * log(slowest);
-        }
-    }
-    MPI_Allreduce(MPI_IN_PLACE, &logarithm, 1, MPI_DOUBLE, MPI_SUM, s->comm);
-    s->null_space->rate = exp(logarithm / part->area);
-    return DG2D_OK;
-}
-
-// Leaves in s->r what a disturbance of x changes in the weak residual, and in s->v the size of
-// both. From rest, nothing tells how large a linear system's data are, so it must drown them.
-static int disturb(System *s, Vec x) {
-    const double size = s->linear ? STEP : DISTURBANCE;
-    TRY(system_expand(s, x, s->u));
-    system_evaluate(s, s->u, s->solution->time, true, s->v);
-    for (int cell = 0; cell < system_cells(s); cell++) {
-        double *u = s->u + cell_offset(s->space, cell);
-        for (size_t k = 0; k < cell_values(s->space, cell); k++)
-            u[k] += size * (u[k] + 0.1 * s->unit[k]) * (1 + system_noise(s, cell, k));
-    }
-    system_evaluate(s, s->u, s->solution->time, true, s->r);
-    for (size_t k = 0; k < space_values(s->space); k++) {
-        const double change = s->r[k] - s->v[k];
-        s->v[k] = fabs(s->r[k]) + fabs(s->v[k]), s->r[k] = change;
-    }
-    return system_expand(s, x, s->u);
-}
-
-int null_space_find_totals(System *s, Vec x) {
-    if (s->restriction) return DG2D_OK;
-    TRY(find_connected(s));
-    TRY(disturb(s, x));
-    NullSpace *m = s->null_space;
-    double *mean = m->sum[0], *factor = m->sum[1], *offset = m->sum[2];
-    for (int c = 0; c < s->space->nc; c++) {
-        double *net = m->sum[1], *gross = m->sum[2];
-        bool any = false;
-        fill_level(s, c, NULL, s->point);
-        connected_dot(&m->connected, s->point, s->r, false, net);
-        connected_dot(&m->connected, s->point, s->v, false, gross);
-        connected_dot(&m->connected, s->point, s->r, true, mean);
-        for (int p = 0; p < m->connected.count; p++) {
-            mean[p] = fabs(net[p]) <= fmin(ROUNDING * gross[p], CANCELLATION * mean[p]) ? 0 : NAN;
-            any |= mean[p] == 0;
-        }
-        if (!any) continue;
-        TRY(add_total(s, c, mean));
-        const Mode *mode = &m->mode[m->totals - 1];
-        // The second round takes up the rounding of the first.
-        for (int round = 0; round < 2; round++) {
-            null_space_offsets(s, mode, s->u, offset);
-            for (int p = 0; p < m->connected.count; p++)
-                mode->mean[p] += offset[p] * factor[p] * s->per_unit[c];
-        }
-    }
-    return m->totals ? find_rate(s, x) : DG2D_OK;
-}
-
-int null_space_copy_totals(const System *from, System *to) {
-    const NullSpace *m = from->null_space;
-    if (m->totals) TRY(find_connected(to));
-    for (int k = 0; k < m->totals; k++) TRY(add_total(to, m->mode[k].component, m->mode[k].mean));
-    to->null_space->rate = m->rate;
     return DG2D_OK;
 }

@@ -24,6 +24,10 @@ void null_space_offsets(const System *s, const Mode *mode, const double *u, doub
         const size_t end = isnan(mean) ? 0 : cell_offset(s->space, cell + 1);
         for (size_t k = cell_offset(s->space, cell) + c; k < end; k += s->space->nc)
             offset[p] += mode->dual[k] * (u[k] - mean);
+        double partners = 0;
+        for (size_t k = cell_offset(s->space, cell); k < end && mode->partners; k++)
+            partners += mode->partners_dual[k] * u[k];
+        offset[p] += partners;
     }
     MPI_Allreduce(MPI_IN_PLACE, offset, connected->count, MPI_DOUBLE, MPI_SUM, s->comm);
 }

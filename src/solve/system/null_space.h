@@ -5,16 +5,25 @@
 // solution's amplitude z . M u then has to be prescribed.
 // - If adding z to a state changes nothing either, the amplitude is 0, and z is projected out.
 // - Otherwise z is a conserved total. A uniform source, which vanishes at the solution, draws it to
-//   its initial mean (a mean-value constraint).
+//   its initial mean (a mean-value constraint). Sources may give it partners: see partners.h.
 #pragma once
 
 #include "solve/system/connected.h"
 #include "solve/system/system.h"
 
+enum { MOMENTS = 3 };                                   // against 1, x and y
+typedef double MomentWeights[MOMENTS * MAX_COMPONENTS]; // [moment][nc]
+
 typedef struct {
     int component;           // the first that it involves
     double *function, *dual; // z, of norm 1 on a connected component or 0 there, and M z
     double *mean; // of a total, over its unit: [connected component], NAN where it is not held
+
+    // If a total has partners, z is `function` plus these, and the source acts on `component`
+    // alone.
+    MomentWeights *weight; // [connected component]
+    double *partners, *partners_dual;
+    double *first_rate, *first_gross; // [connected component]: z . R at the start, and its terms
 } Mode;
 
 enum { MOST_MODES = 3 * MAX_COMPONENTS };
@@ -40,6 +49,9 @@ int null_space_check_balance(System *system, NullSpace *modes, double t);
 int null_space_find_totals(System *system, Vec x);
 int null_space_copy_totals(const System *from, System *to); // to one of another order
 
+// Lets go of the totals that a nonlinear source turns out to change, in the state x.
+int null_space_review_totals(System *system, Vec x, bool *released);
+
 // By how much a total's amplitude in u is above that of its mean, on each connected component.
 void null_space_offsets(const System *system, const Mode *mode, const double *u, double *offset);
 
@@ -60,3 +72,10 @@ void null_space_balance(const NullSpace *modes, double *r);
 // Makes the Jacobian regular, by springs in one cell of each connected component. Where it has a
 // solution, the springs stay slack. `matrix` is an element matrix, with columns of so many rows.
 void null_space_pin(const NullSpace *modes, int cell, size_t rows, double *matrix);
+
+// For the searches. The first finds the connected components, once.
+int null_space_connect(System *system);
+int mode_allocate(System *system, int component, Mode *mode); // not collective
+
+// Sets the dual. modes->sum[1] is left with the factors by which the function was scaled.
+int mode_normalize(System *system, Mode *mode);
