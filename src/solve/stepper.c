@@ -59,7 +59,8 @@ int stepper_start(Stepper *stepper, bool resumed) {
     if (!resumed) shocks_limit(stepper->op, stepper->solution->u, stepper->solution->time);
     if (!resumed) TRY(reference_scales(stepper->solution, stepper->discretization->scale));
     if (!resumed) TRY(flow_scales(stepper->discretization, stepper->settings.end));
-    if (!resumed && !scheme_is_explicit(stepper->settings.scheme))
+    if (!resumed && (!scheme_is_explicit(stepper->settings.scheme) ||
+                     stepper->solution->problem->feedback.nonlinear))
         TRY(rest_scales(stepper->discretization, stepper->settings.end));
     operator_set_scales(stepper->op, stepper->discretization->scale);
     TRY(stepper->methods->start(stepper, resumed));

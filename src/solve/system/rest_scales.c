@@ -14,6 +14,7 @@ int rest_scales(Discretization *d, double end) {
     for (size_t k = 0; k < space_values(space); k++) moves |= solution->u[k] != 0;
     MPI_Allreduce(MPI_IN_PLACE, &moves, 1, MPI_C_BOOL, MPI_LOR, comm);
     if (moves) return DG2D_OK;
+    const bool nonlinear = solution->problem->feedback.nonlinear;
     double *r = pool_allocate(&scratch, operator_state_size(d->op), sizeof *r), size = 0;
     SpectralRadius *radius = pool_allocate(&scratch, space->part->cells, sizeof *radius);
     TRY_ALL(comm, r && radius ? DG2D_OK : DG2D_FAILED);
@@ -22,10 +23,12 @@ int rest_scales(Discretization *d, double end) {
     // The data act for at least the time in which a cell responds.
     for (int cell = 0; cell < space->part->cells; cell++) {
         const double rate = radius[cell].waves + radius[cell].diffusion;
-        for (size_t k = cell_offset(space, cell); k < cell_offset(space, cell + 1) && rate > 0; k++)
+        if (!(rate > 0 || (nonlinear && isfinite(end)))) continue;
+        for (size_t k = cell_offset(space, cell); k < cell_offset(space, cell + 1); k++)
             size = fmax(size, fabs(r[k]) / (rate + 1 / end));
     }
     MPI_Allreduce(MPI_IN_PLACE, &size, 1, MPI_DOUBLE, MPI_MAX, comm);
-    for (int c = 0; c < space->nc && size > ORDINARY && isfinite(size); c++) d->scale[c] = size;
+    const bool unusual = size > ORDINARY || (nonlinear && size > 0 && size < 1 / ORDINARY);
+    for (int c = 0; c < space->nc && unusual && isfinite(size); c++) d->scale[c] = size;
     return DG2D_OK;
 }

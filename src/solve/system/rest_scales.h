@@ -4,5 +4,6 @@
 #include "dg/discretization.h"
 
 // Collective. Raises the reference scales of a state of rest, if the data at the start show that
-// the solution is far larger. `end` is the run's, or INFINITY.
+// the solution is far larger. With a nonlinear source, whose slope is found by differences, it also
+// lowers them if the solution is far smaller. `end` is the run's, or INFINITY.
 int rest_scales(Discretization *discretization, double end);
