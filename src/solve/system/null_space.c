@@ -11,7 +11,9 @@ static const double IMBALANCE = 1e-3, WORTH_A_WARNING = 1e-6, QUADRATURE_MARGIN 
 // A flow through the boundary this small, against the velocity, is the mesh's own noise.
 static const double LEAK = 1e-6;
 
-static const double FRACTION_IN_SHIFT = 0.01;
+// Of the rate at which totals are drawn. That goes with the speed of sound, and the shift must stay
+// below the rates of a slow flow too.
+static const double FRACTION_IN_SHIFT = 1e-5;
 
 // The mean is taken away before the sum, whose rounding would otherwise be that of the whole total.
 void null_space_offsets(const System *s, const Mode *mode, const double *u, double *offset) {
