@@ -223,3 +223,11 @@ def test_boussinesq_cavity(dg2d, space):
     assert summary["integrals"]["nusselt"] == pytest.approx(4.519, rel=0.003)
     assert (probes["across"]["u"] / kappa, probes["up"]["v"] / kappa) == pytest.approx(
         (34.73, 68.59), rel=0.015)
+
+
+def test_an_insulated_cavity_keeps_its_heat(dg2d):
+    summary = dg2d.run(CONFIGS / "modules/boussinesq.ini", "mesh.cells=4,4",
+                       "constants.rayleigh=1e3",
+                       "boundary left.temperature=", "boundary right.temperature=",
+                       "initial.temperature=3*y^2")
+    assert summary["probes"]["up"]["temperature"] == pytest.approx(1, abs=1e-5)

@@ -110,8 +110,8 @@ static void store_totals(Stepper *stepper, bool goes_on) {
     int count = 0, known = 0;
     for (int k = 0; k < null->totals; k++)
         for (int p = 0; p < null->connected.count; p++)
-            if (!isnan(null->mode[k].mean[p]) && count++ < STORED_MEANS)
-                held[count - 1] = &null->mode[k].mean[p];
+            if (!isnan(null->total[k].mean[p]) && count++ < STORED_MEANS)
+                held[count - 1] = &null->total[k].mean[p];
     while (goes_on && known < STORED_MEANS && !isnan(stored[known])) known++;
     if (known && known != count)
         log_warning("the checkpoint does not hold the totals of this closed domain, such as its "

@@ -52,7 +52,7 @@ void null_space_balance(const NullSpace *m, double *r) {
 double null_space_largest_offset(const System *s, const double *u, int *component) {
     const NullSpace *m = s->null_space;
     double most = 0;
-    for (const Mode *mode = m->mode; mode < m->mode + m->totals; mode++) {
+    for (const Mode *mode = m->total; mode < m->total + m->totals; mode++) {
         null_space_offsets(s, mode, u, m->sum[0]);
         for (int p = 0; p < m->connected.count; p++) {
             const double offset =
@@ -65,7 +65,7 @@ double null_space_largest_offset(const System *s, const double *u, int *componen
 
 void null_space_pull(const System *s, const double *u, double *r) {
     const NullSpace *m = s->null_space;
-    for (const Mode *mode = m->mode; mode < m->mode + m->totals; mode++) {
+    for (const Mode *mode = m->total; mode < m->total + m->totals; mode++) {
         double *source = m->sum[0];
         null_space_offsets(s, mode, u, source);
         for (int p = 0; p < m->connected.count; p++) source[p] *= -m->rate;
@@ -74,7 +74,7 @@ void null_space_pull(const System *s, const double *u, double *r) {
 }
 
 double null_space_shift(const NullSpace *m, int cell, int component) {
-    for (const Mode *mode = m->mode; mode < m->mode + m->totals; mode++)
+    for (const Mode *mode = m->total; mode < m->total + m->totals; mode++)
         if (mode->component == component && !isnan(mode->mean[m->connected.of_cell[cell]]))
             return FRACTION_IN_SHIFT * m->rate;
     return 0;

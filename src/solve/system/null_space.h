@@ -31,9 +31,9 @@ enum { MOST_MODES = 3 * MAX_COMPONENTS };
 typedef struct NullSpace {
     ConnectedComponents connected;
     double *sum[3];    // [connected component], to work in
-    int count, totals; // of the modes, by their kind; one of the two is 0
+    int count, totals; // of the modes, by their kind
     double rate;       // at which the totals are drawn
-    Mode mode[MOST_MODES];
+    Mode mode[MOST_MODES], total[2 * MAX_COMPONENTS];
 
     bool checked;
     Problem refined; // with `finer`, once an imbalance may be the quadrature's
@@ -45,7 +45,7 @@ typedef struct NullSpace {
 int null_space_find(System *system, NullSpace *modes);
 int null_space_check_balance(System *system, NullSpace *modes, double t);
 
-// For a steady system without other modes: finds its totals, and holds them as they are in x.
+// For a steady system: finds its totals, and holds them as they are in x.
 int null_space_find_totals(System *system, Vec x);
 int null_space_copy_totals(const System *from, System *to); // to one of another order
 

@@ -99,7 +99,7 @@ static bool is_explained(const PartnerSearch *search, int p, int moment, double 
 }
 
 static bool is_conserved_alone(const NullSpace *m, int p, int component) {
-    for (const Mode *mode = m->mode; mode < m->mode + m->totals; mode++)
+    for (const Mode *mode = m->total; mode < m->total + m->totals; mode++)
         if (mode->component == component && !mode->partners && !isnan(mode->mean[p])) return true;
     return false;
 }
@@ -111,10 +111,11 @@ bool partners_find(const PartnerSearch *search, int p, int component, double rou
     Combination basis[MOST_MOMENTS];
     int count = 0;
     memset(weight, 0, sizeof(MomentWeights));
-    if (is_conserved_alone(m, p, component)) return false;
+    const bool *multiplier = search->system->traits.multiplier;
+    if (multiplier[component] || is_conserved_alone(m, p, component)) return false;
     for (int j = 0; j < search->moments; j++) {
         const bool conserved = is_conserved_alone(m, p, j % nc);
-        if (j < nc ? j < component && !conserved : conserved)
+        if (j < nc ? j < component && !conserved && !multiplier[j] : conserved)
             count += !is_explained(search, p, j, rounding, count, basis);
     }
     if (!count || !is_explained(search, p, component, rounding, count, basis)) return false;

@@ -39,7 +39,7 @@ static int allocate_total(System *s, int component, const MomentWeights *weight,
 // `weight` may be NULL. m->sum[1] is left as by mode_normalize.
 static int add_total(System *s, int component, const double *mean, const MomentWeights *weight) {
     NullSpace *m = s->null_space;
-    Mode *mode = &m->mode[m->totals++];
+    Mode *mode = &m->total[m->totals++];
     TRY_ALL(s->comm, allocate_total(s, component, weight, mode));
     memcpy(mode->mean, mean, m->connected.count * sizeof *mean);
     fill_level(s, component, mean, mode->function);
@@ -59,7 +59,7 @@ static int hold(System *s, int component, const double *mean, const MomentWeight
     for (int p = 0; p < m->connected.count; p++) any |= mean[p] == 0;
     if (!any) return DG2D_OK;
     TRY(add_total(s, component, mean, weight));
-    const Mode *mode = &m->mode[m->totals - 1];
+    const Mode *mode = &m->total[m->totals - 1];
     // The second round takes up the rounding of the first.
     for (int round = 0; round < 2; round++) {
         null_space_offsets(s, mode, s->u, offset);
@@ -117,6 +117,7 @@ static int find_plain_totals(System *s, Vec x) {
     NullSpace *m = s->null_space;
     double *mean = m->sum[0];
     for (int c = 0; c < s->space->nc; c++) {
+        if (s->traits.multiplier[c]) continue;
         double *net = m->sum[1], *gross = m->sum[2];
         fill_level(s, c, NULL, s->point);
         connected_dot(&m->connected, s->point, s->r, false, net);
@@ -167,7 +168,7 @@ static int note_first_rates(System *s, Vec x) {
     NullSpace *m = s->null_space;
     TRY(disturb(s, x, 0));
     system_evaluate(s, s->u, s->solution->time, true, s->r);
-    for (const Mode *mode = m->mode; mode < m->mode + m->totals; mode++) {
+    for (const Mode *mode = m->total; mode < m->total + m->totals; mode++) {
         measure_rate(m, mode, s->v);
         memcpy(mode->first_gross, m->sum[1], m->connected.count * sizeof(double));
         measure_rate(m, mode, s->r);
@@ -182,12 +183,11 @@ static int note_first_rates(System *s, Vec x) {
 
 int null_space_find_totals(System *s, Vec x) {
     const Problem *problem = s->problem;
-    if (s->restriction && (s->null_space->count || s->traits.constrained || !problem->feedback.any))
-        return DG2D_OK;
+    const bool reacts = problem->feedback.any || (problem->from_module && problem->app.src);
+    if (s->restriction && (!reacts || (s->linear && s->null_space->count))) return DG2D_OK;
     TRY(null_space_connect(s));
     TRY(find_plain_totals(s, x));
-    if (s->space->nc > 1 && (problem->feedback.any || (problem->from_module && problem->app.src)))
-        TRY(find_shared_totals(s, x));
+    if (reacts && s->space->nc > 1) TRY(find_shared_totals(s, x));
     if (!s->null_space->totals) return DG2D_OK;
     if (problem->feedback.nonlinear) TRY(note_first_rates(s, x));
     return find_rate(s, x);
@@ -197,7 +197,7 @@ int null_space_review_totals(System *s, Vec x, bool *released) {
     NullSpace *m = s->null_space;
     bool evaluated = false;
     *released = false;
-    for (const Mode *mode = m->mode; mode < m->mode + m->totals; mode++) {
+    for (const Mode *mode = m->total; mode < m->total + m->totals; mode++) {
         if (!is_in_doubt(s, mode)) continue;
         if (!evaluated) {
             TRY(system_expand(s, x, s->u));
@@ -217,7 +217,7 @@ int null_space_copy_totals(const System *from, System *to) {
     const NullSpace *m = from->null_space;
     if (m->totals) TRY(null_space_connect(to));
     for (int k = 0; k < m->totals; k++)
-        TRY(add_total(to, m->mode[k].component, m->mode[k].mean, m->mode[k].weight));
+        TRY(add_total(to, m->total[k].component, m->total[k].mean, m->total[k].weight));
     to->null_space->rate = m->rate;
     return DG2D_OK;
 }
