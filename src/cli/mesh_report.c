@@ -72,8 +72,9 @@ static int print_json(const Part *part, const Partition *partition, Regions regi
                       bool with_parts) {
     json_t *boundaries = json_object();
     for (int b = 0; b < part->boundaries; b++)
-        json_object_set_new(boundaries, part->boundary[b].name,
-                            json_integer(part->boundary[b].edges));
+        if (part->boundary[b].edges)
+            json_object_set_new(boundaries, part->boundary[b].name,
+                                json_integer(part->boundary[b].edges));
     json_t *root = json_pack(
         "{sI sI sf so si sI sI sf}", "triangles", (json_int_t)part->global_cells[DG2D_TRIANGLE],
         "quads", (json_int_t)part->global_cells[DG2D_QUAD], "area", part->area, "boundaries",
@@ -129,8 +130,9 @@ int mesh_report(const Part *part, const Partition *partition, bool with_parts, b
            part->box[0][1], part->box[1][1]);
     printf("area             %.12g\n", part->area);
     for (const Boundary *b = part->boundary; b < part->boundary + part->boundaries; b++)
-        printf("boundary         %s: %lld edges%s\n", b->name, (long long)b->edges,
-               b->periodic ? ", periodic" : "");
+        if (b->edges)
+            printf("boundary         %s: %lld edges%s\n", b->name, (long long)b->edges,
+                   b->periodic ? ", periodic" : "");
     for (int k = 0; k < regions.count; k++) {
         const Region *r = &regions.region[k];
         printf("region           %d%s%s: %d cells\n", r->number, *r->name ? ", " : "", r->name,

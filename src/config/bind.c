@@ -5,6 +5,7 @@
 #include "base/log.h"
 #include "base/suggest.h"
 #include "config/reader.h"
+#include "mesh/rules.h"
 
 static int find_boundary(const Part *part, const char *name) {
     for (int b = 0; b < part->boundaries; b++)
@@ -14,7 +15,8 @@ static int find_boundary(const Part *part, const char *name) {
 
 static Listing boundary_names(const Part *part) {
     Listing names = {""};
-    for (int b = 0; b < part->boundaries; b++) listing_add(&names, part->boundary[b].name);
+    for (int b = 0; b < part->boundaries; b++)
+        if (part->boundary[b].edges) listing_add(&names, part->boundary[b].name);
     return names;
 }
 
@@ -30,11 +32,52 @@ static int unknown_boundary(Reader *r, const Part *part, Place place, const char
     return suggestion_is_close(&nearest) ? find_boundary(part, nearest.nearest) : -1;
 }
 
-static int bind_conditions(Reader *r, const Part *part) {
+// The ends of an untagged edge of the cell with the lowest number. Collective.
+static void find_untagged_edge(const Part *part, double ends[2][2]) {
+    const int untagged = find_boundary(part, UNTAGGED);
+    int64_t own = INT64_MAX, lowest;
+    for (const Cell *c = part->cell; untagged >= 0 && c < part->cell + part->cells; c++)
+        for (int e = 0; e < shape_edges(c->shape); e++) {
+            if (c->link[e].boundary != untagged || c->number >= own) continue;
+            own = c->number;
+            for (int k = 0; k < 2; k++)
+                copy_point(ends[k], cell_nodes(part, c)[edge_node(c->shape, part->geometry_order, e,
+                                                                  k * part->geometry_order)]);
+        }
+    MPI_Allreduce(&own, &lowest, 1, MPI_INT64_T, MPI_MIN, part->comm);
+    if (own != lowest || own == INT64_MAX) memset(ends, 0, 2 * sizeof *ends);
+    MPI_Allreduce(MPI_IN_PLACE, ends, 4, MPI_DOUBLE, MPI_SUM, part->comm);
+}
+
+static int report_missing(Reader *r, const Part *part, const bool *lacks,
+                          const double untagged[2][2]) {
+    Listing missing = {""};
+    const char *cure = "";
+    for (int b = 0; b < part->boundaries; b++) {
+        if (!lacks[b]) continue;
+        listing_add(&missing, part->boundary[b].name);
+        if (strcmp(part->boundary[b].name, UNTAGGED) != 0) continue;
+        FORMAT(r->pool, cure,
+               ". '" UNTAGGED
+               "' holds the edges that the mesh leaves untagged: %lld, such as that from (%g, %g) "
+               "to (%g, %g). Make boundaries of them with `where`, as in [boundary inlet] where = "
+               "x < 1e-6, or give them all a [boundary " UNTAGGED "]",
+               (long long)part->boundary[b].edges, untagged[0][0], untagged[0][1], untagged[1][0],
+               untagged[1][1]);
+    }
+    if (!*missing.text) return DG2D_OK;
+    return MISTAKE(
+        r, &(Section){.place.text = r->ini.path},
+        "no [boundary] section gives a condition for: %s; the mesh's boundaries are: %s%s",
+        missing.text, boundary_names(part).text, cure);
+}
+
+static int bind_conditions(Reader *r, const Part *part, const double untagged[2][2]) {
     int *condition_of, others = -1;
-    bool *misspelt;
+    bool *misspelt, *lacks;
     NEW(r->pool, condition_of, part->boundaries);
     NEW(r->pool, misspelt, part->boundaries);
+    NEW(r->pool, lacks, part->boundaries);
     for (int b = 0; b < part->boundaries; b++) condition_of[b] = -1;
     for (const BoundarySection *s = r->boundary; s < r->boundary + r->boundaries; s++) {
         for (int k = 0; k < s->names.count; k++) {
@@ -49,22 +92,21 @@ static int bind_conditions(Reader *r, const Part *part) {
                 MISTAKE(r, s->section, "'%.100s' is periodic, and takes no other type", name);
             } else {
                 condition_of[b] = s->condition;
+                if (!part->boundary[b].edges)
+                    log_warning("%s: `where` has taken all the edges of '%s', so its condition has "
+                                "no effect",
+                                s->section->place.text, name);
             }
         }
     }
-    Listing missing = {""};
     for (int b = 0; b < part->boundaries; b++) {
         const Boundary *boundary = &part->boundary[b];
         if (condition_of[b] >= 0 || boundary->periodic) continue;
         condition_of[b] = others;
-        if (others < 0 && boundary->edges && !misspelt[b]) listing_add(&missing, boundary->name);
+        lacks[b] = others < 0 && boundary->edges && !misspelt[b];
     }
-    if (*missing.text)
-        MISTAKE(r, &(Section){.place.text = r->ini.path},
-                "no [boundary] section gives a condition for: %s; the mesh's boundaries are: %s",
-                missing.text, boundary_names(part).text);
     r->c->problem.condition_of = condition_of;
-    return DG2D_OK;
+    return report_missing(r, part, lacks, untagged);
 }
 
 static int bind_selection(Reader *r, const Part *part, const Selection *selection) {
@@ -83,6 +125,8 @@ static int bind_selection(Reader *r, const Part *part, const Selection *selectio
             for (b = 0; b < part->boundaries; b++) flags[b] |= !part->boundary[b].periodic;
         else if (b < 0)
             unknown_boundary(r, part, selection->entry->place, name);
+        else if (!part->boundary[b].edges)
+            MISTAKE(r, selection->entry, "`where` has taken all the edges of '%.100s'", name);
         else if (selection->needs_condition && part->boundary[b].periodic)
             MISTAKE(r, selection->entry, "'%.100s' is periodic, and bears no force", name);
         else
@@ -126,8 +170,8 @@ static void warn_of_facets(const Reader *r, const Part *part) {
             r->c->recipe.geometry_order > 1 ? "" : ", and raise geometry-order");
 }
 
-static int bind(Reader *r, const Part *part) {
-    TRY(bind_conditions(r, part));
+static int bind(Reader *r, const Part *part, const double untagged[2][2]) {
+    TRY(bind_conditions(r, part, untagged));
     for (const Selection *s = r->selections; s; s = s->next) TRY(bind_selection(r, part, s));
     TRY(check_cells(r, part));
     if (!r->mistakes.count) warn_of_facets(r, part);
@@ -149,6 +193,8 @@ static int try_module(Reader *r, const Part *part) {
 int case_bind(Case *c, const Part *part) {
     Reader *r = c->details;
     r->mistakes.count = 0;
-    TRY_ALL(c->comm, bind(r, part));
+    double untagged[2][2];
+    find_untagged_edge(part, untagged);
+    TRY_ALL(c->comm, bind(r, part, untagged));
     return r->module ? agree(c->comm, try_module(r, part)) : DG2D_OK;
 }

@@ -35,7 +35,7 @@ typedef struct Case {
     TimeSettings time;
     const Expression *initial[MAX_COMPONENTS]; // by variable, with [freestream]'s defaults
     const char *initial_file;                  // or NULL
-    const char *initial_place;
+    const char *initial_place, *divisor_place;
     MonitorSettings monitors;
     OutputSettings output;
     CheckpointSettings checkpoint;

@@ -130,7 +130,11 @@ static const Key SPONGE[] = {
 
 #define STRUCT BoundaryKeys
 static const Key BOUNDARY[] = {
-    {KEY("type", WORD, type, "`periodic`, or one of the equations' types below"), REQUIRED}, {0}};
+    {KEY("type", WORD, type, "`periodic`, or one of the equations' types below"), REQUIRED},
+    {KEY("where", FIELD, where,
+         "makes this boundary of the boundary edges whose middle satisfies it, and takes them from "
+         "the others")},
+    {0}};
 const Key PERIODIC_KEYS[] = {
     {KEY("with", WORD, with,
          "for `periodic`: the other boundary, which needs no section; by default the mesh file's "
@@ -268,7 +272,8 @@ const SectionKind SECTION_KINDS[] = {
      "Fields for any variables or derived fields. Their errors go to the history and the summary.",
      NONE},
     {"boundary", "A, B",
-     "Every boundary needs a condition. Names are the mesh's; a group without a name goes by its "
+     "Every boundary needs a condition. Names are the mesh's, or made by `where`; a group without "
+     "a name goes by its "
      "number, untagged edges are `default`, and `*` means all others.",
      BOUNDARY},
     {"time", NULL, "How the solution advances, and when the run ends.", TIME},

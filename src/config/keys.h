@@ -70,6 +70,7 @@ typedef struct {
 
 typedef struct {
     const char *type, *with;
+    const Expression *where;
     Condition condition;
 } BoundaryKeys;
 

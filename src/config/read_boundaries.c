@@ -3,6 +3,7 @@
 
 #include "base/suggest.h"
 #include "config/reader.h"
+#include "mesh/rules.h"
 
 enum { MAX_NAMES = 4000 };
 
@@ -10,6 +11,7 @@ enum { MAX_NAMES = 4000 };
 typedef struct {
     Condition *condition;
     PeriodicPair *pair;
+    BoundaryRule *rule;
     const char **named;
 } Tables;
 
@@ -72,6 +74,36 @@ static int choose_type(Reader *r, Section *section, int *type, int *periodic) {
     return DG2D_OK;
 }
 
+static int add_rule(Reader *r, Tables *tables, const BoundarySection *b, const Expression *where) {
+    if (!where) return DG2D_OK;
+    const Entry *entry = ini_entry(b->section, "where");
+    if (b->names.count != 1 || !strcmp(b->names.item[0], "*") ||
+        !strcmp(b->names.item[0], UNTAGGED))
+        return MISTAKE(
+            r, entry,
+            "where: makes one boundary, which needs a name of its own, as in [boundary inlet]");
+    if (expression_uses_time(where)) return MISTAKE(r, entry, "where: the mesh cannot depend on t");
+    tables->rule[r->c->recipe.rules++] = (BoundaryRule){b->names.item[0], where, entry->place.text};
+    return DG2D_OK;
+}
+
+// For a section whose other keys are unknown.
+static int read_rule_alone(Reader *r, Tables *tables, Section *section, const BoundarySection *b) {
+    Entry *entry = ini_entry(section, "where");
+    const Expression *where = NULL;
+    if (entry)
+        TRY(read_value(r, entry, keys_find(section_kind("boundary")->keys, "where"), &where));
+    return add_rule(r, tables, b, where);
+}
+
+// A module's own key hides a common one of that name.
+static void add_common_keys(KeyList *keys, const dg2d_boundary_type *type) {
+    KeyList own = {0};
+    if (type) keys_add_boundary_values(&own, type);
+    for (const Key *key = section_kind("boundary")->keys; key->name; key++)
+        if (!keys_find(own.key, key->name)) keys_add(keys, (const Key[]){*key, {0}});
+}
+
 // A module may well use both, as in a Robin condition.
 static void check_heating(Reader *r, const Section *section) {
     const Entry *heat = given(section, "heat-flux");
@@ -82,10 +114,10 @@ static void check_heating(Reader *r, const Section *section) {
 static int read_condition(Reader *r, Tables *tables, Section *section, BoundarySection *b) {
     int type, periodic;
     TRY(choose_type(r, section, &type, &periodic));
-    if (type < 0) return DG2D_OK;
+    if (type < 0) return read_rule_alone(r, tables, section, b);
     KeyList keys = {0};
     BoundaryKeys values = {.condition.type = type};
-    keys_add(&keys, section_kind("boundary")->keys);
+    add_common_keys(&keys, type == periodic ? NULL : &r->app->bcm[type]);
     if (type == periodic)
         keys_add(&keys, PERIODIC_KEYS);
     else
@@ -94,6 +126,7 @@ static int read_condition(Reader *r, Tables *tables, Section *section, BoundaryS
     FORMAT(r->pool, owner, " of type %s", type == periodic ? "periodic" : r->app->bcm[type].name);
     TRY(read_keys(r, section, keys.key, owner, &values));
     check_heating(r, section);
+    TRY(add_rule(r, tables, b, values.where));
     if (type == periodic) return add_pairs(r, tables, b, values.with);
     b->condition = r->c->problem.conditions++;
     tables->condition[b->condition] = values.condition;
@@ -126,10 +159,12 @@ int read_boundaries(Reader *r) {
     Tables tables;
     NEW(r->pool, r->boundary, count);
     NEW(r->pool, tables.condition, count);
+    NEW(r->pool, tables.rule, count);
     NEW(r->pool, tables.pair, MAX_NAMES);
     NEW(r->pool, tables.named, MAX_NAMES + 1);
     MeshRecipe *recipe = &r->c->recipe;
     r->c->problem.condition = tables.condition;
+    recipe->rule = tables.rule;
     recipe->pair = tables.pair;
     recipe->named_boundary = tables.named;
     for (Section *s = r->ini.sections; s; s = s->next)

@@ -161,6 +161,16 @@ static void configure(Reader *r, const Section *section) {
     mistake(&r->mistakes, blamed ? blamed->place : section->place, "[equations]: %s", complaint);
 }
 
+static void check_divisor(Reader *r, const Section *section) {
+    const Problem *problem = &r->c->problem;
+    const char *key = problem_divisor(problem, problem->app.nc - 1);
+    if (!key) return;
+    const Entry *entry = ini_entry(section, key);
+    r->c->divisor_place = entry->place.text;
+    if (expression_uses_time(problem->coefficient[0]))
+        MISTAKE(r, entry, "%s: may vary in space, but not with t", key);
+}
+
 int read_equations(Reader *r) {
     if (!r->app) return DG2D_OK;
     Problem *problem = &r->c->problem;
@@ -183,6 +193,7 @@ int read_equations(Reader *r) {
     for (const Key *key = keys.key; key->name; key++)
         if (key->type == KEY_FIELD) problem->coefficients += key_count(key);
     if (r->app->configure && r->mistakes.count == before) configure(r, section);
+    check_divisor(r, section);
     if (r->mistakes.count > before && r->freestream.mach != 0) r->freestream.mach = NAN;
     return DG2D_OK;
 }

@@ -60,13 +60,29 @@ static void check_gradients(Reader *r, const Entry *entry, const Expression *sou
                     entry->key, app->derived[k], app->name);
 }
 
+// Reads a source again, over a field of [equations].
+static int divide_source(Reader *r, const Entry *entry, const Key *key, const char *divisor,
+                         const Expression **source) {
+    Section *equations;
+    char *above, *below;
+    Entry quotient = *entry;
+    TRY(reader_section(r, "equations", &equations));
+    FORMAT(r->pool, above, "%s", entry->value);
+    FORMAT(r->pool, below, "%s", ini_entry(equations, divisor)->value);
+    FORMAT(r->pool, quotient.value, "(%s)/(%s)", unquote(above), unquote(below));
+    return read_value(r, &quotient, key, source);
+}
+
 static int read_source(Reader *r) {
     Problem *problem = &r->c->problem;
     Section *section;
     TRY(reader_section(r, "source", &section));
     KeyList keys = {0};
     keys_add_fields(&keys, problem->app.conserved, 0);
-    for (Key *key = keys.key; key->name; key++) key->type = KEY_SOURCE;
+    for (int c = 0; c < problem->app.nc; c++) {
+        keys.key[c].type = KEY_SOURCE;
+        if (problem_divisor(problem, c)) keys.key[c].name = problem->app.variables[c];
+    }
     const Expression *source[MAX_COMPONENTS] = {0};
     TRY(read_keys(r, section, keys.key, "", source));
     for (int c = 0; c < problem->app.nc; c++) {
@@ -74,6 +90,8 @@ static int read_source(Reader *r) {
         if (!entry || !source[c]) continue;
         TRY(warn_of_shadows(r, entry));
         check_gradients(r, entry, source[c]);
+        const char *divisor = problem_divisor(problem, c);
+        if (divisor) TRY(divide_source(r, entry, &keys.key[c], divisor, &source[c]));
         problem_set_source(problem, c, source[c]);
     }
     return DG2D_OK;

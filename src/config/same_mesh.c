@@ -18,21 +18,31 @@ static bool same_entry(const Section *a, const Section *b, const char *key) {
     return first && second ? !strcmp(first->value, second->value) : first == second;
 }
 
+static bool shapes_the_mesh(const Section *section, const Entry *entry) {
+    if (same_word(section->kind, "boundary")) return same_word(entry->key, "where");
+    return same_word(section->kind, "mesh") && !same_word(entry->key, "file");
+}
+
+static bool mesh_mentions(const Ini *ini, const char *name) {
+    for (const Section *s = ini->sections; s; s = s->next)
+        for (const Entry *e = s->entries; e; e = e->next)
+            if (shapes_the_mesh(s, e) && mentions(e->value, name)) return true;
+    return false;
+}
+
 // A constant can use only those above it, so one pass upwards finds all that the mesh needs.
 static bool keeps_constants(const Ini *a, const Ini *b) {
-    const Section *ours = find_section(a, "constants", ""), *mesh = find_section(a, "mesh", "");
+    const Section *ours = find_section(a, "constants", "");
     const Entry *constant[INI_KEYS];
-    const char *needed[2 * INI_KEYS];
+    const char *needed[INI_KEYS];
     int constants = 0, count = 0;
     for (const Entry *e = ours->entries; e && constants < INI_KEYS; e = e->next)
         constant[constants++] = e;
-    for (const Entry *e = mesh->entries; e && count < INI_KEYS; e = e->next)
-        if (!same_word(e->key, "file")) needed[count++] = e->value;
     while (constants--) {
         const Entry *e = constant[constants];
         int k = 0;
         while (k < count && !mentions(needed[k], e->key)) k++;
-        if (k == count) continue;
+        if (k == count && !mesh_mentions(a, e->key)) continue;
         if (!same_entry(ours, find_section(b, "constants", ""), e->key)) return false;
         needed[count++] = e->value;
     }
@@ -52,7 +62,7 @@ static bool keeps_boundaries(const Ini *a, const Ini *b) {
     for (const Section *s = a->sections; s; s = s->next) {
         if (!same_word(s->kind, "boundary")) continue;
         const Section *twin = find_section(b, "boundary", s->name);
-        if (names_matter && !twin->entries) return false;
+        if ((names_matter && !twin->entries) || !same_entry(s, twin, "where")) return false;
         if (is_periodic(s) && !(is_periodic(twin) && same_entry(s, twin, "with"))) return false;
     }
     return true;

@@ -66,6 +66,10 @@ static inline bool problem_is_linear(const Problem *problem) {
     return problem->app.flags & DG2D_LINEAR && !problem->feedback.nonlinear;
 }
 
+static inline const char *problem_divisor(const Problem *problem, int component) {
+    return problem->from_module ? NULL : builtin_divisor(&problem->app, component);
+}
+
 // The order of the space that holds the solution: P1-bubble's bubbles are cubic.
 int problem_space_order(const Problem *problem);
 

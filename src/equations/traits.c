@@ -52,6 +52,10 @@ bool app_is_closed(const dg2d_app *app, int type) {
     return strstr(app->bcm[type].name, "wall") || !strcmp(app->bcm[type].name, "symmetry");
 }
 
+const char *builtin_divisor(const dg2d_app *app, int component) {
+    return !strcmp(app->name, "wave") && app->variables && component > 0 ? app->arg->name : NULL;
+}
+
 int app_slope_value(const dg2d_app *app, int type) {
     int value = 0;
     for (const dg2d_key *key = app->bcm[type].bcs; is_plate(app) && key && key->name; key++) {

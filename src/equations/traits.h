@@ -38,6 +38,11 @@ AppTraits app_traits(const dg2d_app *app);
 // Whether a boundary type lets nothing flow through it: a wall or a symmetry plane.
 bool app_is_closed(const dg2d_app *app, int type);
 
+// A built-in app may keep the variables of a vector divided by its first field, as a wave does by a
+// speed that varies. That field must be positive and steady, and sources are for the variables.
+// Returns its key if this component is kept so, else NULL.
+const char *builtin_divisor(const dg2d_app *app, int component);
+
 // Which of a boundary type's values prescribes du/dn, or -1.
 int app_slope_value(const dg2d_app *app, int type);
 

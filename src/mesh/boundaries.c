@@ -4,6 +4,7 @@
 
 #include "base/log.h"
 #include "mesh/finish.h"
+#include "mesh/rules.h"
 
 enum { MAX_BOUNDARIES = 10000 };
 
@@ -53,7 +54,7 @@ static int list_groups(Pool *pool, Mesh *mesh, Group **group, int *groups) {
     }
     for (int g = 0; g < count; g++)
         if (!(*group)[g].name) FORMAT(&mesh->pool, (*group)[g].name, "%d", (*group)[g].number);
-    (*group)[count] = (Group){.name = "default", .lines = INT32_MAX};
+    (*group)[count] = (Group){.name = UNTAGGED, .lines = INT32_MAX};
     *groups = count + 1;
     return DG2D_OK;
 }

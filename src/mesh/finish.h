@@ -22,7 +22,7 @@ int mesh_measure(Mesh *mesh);
 // Refuses cells that overlap without sharing an edge, and hanging nodes.
 int mesh_check_outline(const Mesh *mesh);
 
-// Refuses a name that the mesh lacks; `place` is where it was given.
+// Refuses a name that the mesh lacks, or that has no edges; `place` is where it was given.
 int mesh_find_boundary(const Mesh *mesh, const char *place, const char *name, int *index);
 
 // Disjoint sets of integers. Start with parent[i] = i; the lowest member stands for its set.

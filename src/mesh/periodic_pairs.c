@@ -16,8 +16,11 @@ static int collect(Pool *pool, const Mesh *mesh, int boundary, int curve, Period
 }
 
 int mesh_find_boundary(const Mesh *mesh, const char *place, const char *name, int *index) {
-    for (*index = 0; *index < mesh->boundaries; ++*index)
-        if (!strcmp(mesh->boundary[*index].name, name)) return DG2D_OK;
+    for (*index = 0; *index < mesh->boundaries; ++*index) {
+        if (strcmp(mesh->boundary[*index].name, name) != 0) continue;
+        if (mesh->boundary[*index].edges) return DG2D_OK;
+        return BAD_INPUT("%s: `where` leaves boundary '%s' without edges", place, name);
+    }
     Suggestion nearest = {.word = name};
     Listing names = {""};
     for (int b = 0; b < mesh->boundaries; b++) {
@@ -85,7 +88,9 @@ static int join_pair(Mesh *mesh, const MeshRecipe *recipe, const PeriodicPair *p
     for (int a = 0; a < mesh->boundaries; a++)
         for (int b = 0; b < mesh->boundaries && !mesh->boundary[a].periodic; b++) {
             const char *name[2] = {mesh->boundary[a].name, mesh->boundary[b].name};
-            if (are_named_as_pair(name[0], name[1]) && pair_asks_for(recipe, pair, name))
+            if (are_named_as_pair(name[0], name[1]) &&
+                (mesh->boundary[a].edges || mesh->boundary[b].edges) &&
+                pair_asks_for(recipe, pair, name))
                 TRY(join_boundaries(mesh, pair->place, name[0], name[1]));
         }
     return DG2D_OK;

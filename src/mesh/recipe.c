@@ -1,5 +1,8 @@
+#include <string.h>
+
 #include "base/log.h"
 #include "mesh/formats/formats.h"
+#include "mesh/rules.h"
 #include "mesh/shapes/shapes.h"
 #include "mesh/turns.h"
 
@@ -57,25 +60,32 @@ int recipe_count_cells(const MeshRecipe *recipe, double cells[2]) {
     return mesh_check_size(recipe_name(recipe), cells[DG2D_TRIANGLE] + cells[DG2D_QUAD]);
 }
 
-// Children hide their parents' facets among edges that lie in line. Boundaries keep their numbers.
-static int refine_with_facets(Mesh **mesh, const MeshRecipe *recipe, int order) {
+// Children hide their parents' facets among edges that lie in line. They inherit the boundaries of
+// `unruled`, to which the rules apply anew. So boundaries keep their numbers.
+static int refine_with_facets(Mesh **mesh, const MeshRecipe *recipe, const Border *unruled,
+                              int order) {
     SCRATCH(scratch);
+    const int boundaries = (*mesh)->boundaries;
     bool *faceted;
-    NEW(&scratch, faceted, (*mesh)->boundaries);
+    NEW(&scratch, faceted, boundaries);
     TRY(mesh_find_facets(*mesh, recipe->corner_angle));
-    for (int b = 0; b < (*mesh)->boundaries; b++) faceted[b] = (*mesh)->boundary[b].faceted;
+    for (int b = 0; b < boundaries; b++) faceted[b] = (*mesh)->boundary[b].faceted;
+    memcpy((*mesh)->border, unruled, (*mesh)->borders * sizeof *unruled);
     const int status = mesh_refine(mesh, recipe->refine, order);
     if (status == DG2D_BAD_INPUT && !*mesh && recipe->curves && order < 3)
         error_set("%s. Split cells can follow curve exactly from geometry-order = 3 on",
                   dg2d_error_message());
     TRY(status);
-    for (int b = 0; b < (*mesh)->boundaries; b++) (*mesh)->boundary[b].faceted = faceted[b];
+    TRY(mesh_apply_rules(*mesh, recipe, false));
+    for (int b = 0; b < boundaries && b < (*mesh)->boundaries; b++)
+        (*mesh)->boundary[b].faceted = faceted[b];
     return DG2D_OK;
 }
 
 int mesh_from_recipe(const MeshRecipe *recipe, Mesh **mesh) {
     const Source *source = &SOURCES[recipe->source];
     double cells[SHAPES];
+    SCRATCH(scratch);
     SCRATCH_MESH(made);
     MeshRecipe coarse = *recipe;
     const bool finer_curves = source->refinement == SPLIT_FINER_CURVES && recipe->refine;
@@ -91,6 +101,10 @@ int mesh_from_recipe(const MeshRecipe *recipe, Mesh **mesh) {
                   dg2d_error_message());
     TRY(status);
     const bool splits = source->refinement != MAKE_FINER && recipe->refine;
+    Border *unruled;
+    NEW(&scratch, unruled, made->borders);
+    memcpy(unruled, made->border, made->borders * sizeof *unruled);
+    TRY(mesh_apply_rules(made, recipe, splits));
     int order = finer_curves ? (int)fmax(recipe->geometry_order, 1) : made->order;
     if (recipe->curves) {
         order = (int)fmax(order, recipe->geometry_order);
@@ -98,7 +112,7 @@ int mesh_from_recipe(const MeshRecipe *recipe, Mesh **mesh) {
         // New vertices fall on the spline if the coarse edges are cubic.
         TRY(mesh_curve(made, recipe, (int)fmax(fmax(order, made->order), splits ? 3 : 1)));
     }
-    if (splits) TRY(refine_with_facets(&made, recipe, order));
+    if (splits) TRY(refine_with_facets(&made, recipe, unruled, order));
     if (splits || !recipe->curves) TRY(mesh_join(made, recipe));
     TRY(mesh_find_facets(made, recipe->corner_angle));
     *mesh = mesh_take(&made);

@@ -28,6 +28,13 @@ typedef struct {
     const char *place; // "case.ini:12", for messages
 } PeriodicPair;
 
+// A boundary made of the boundary edges at whose middle an expression is not 0.
+typedef struct {
+    const char *name;
+    const Expression *where; // of x, y and region
+    const char *place;
+} BoundaryRule;
+
 // What a partition shares out evenly: the cells, or those of each size.
 typedef enum { BALANCE_CELLS, BALANCE_SIZES } Balance;
 
@@ -62,6 +69,8 @@ typedef struct {
     const char *digits;         // naca
     double first_layer;
 
+    int rules;
+    const BoundaryRule *rule;
     int pairs;
     const PeriodicPair *pair;
     int named_boundaries; // those that sections name; a pair named "*" leaves them alone

@@ -2,6 +2,7 @@
 
 #include "base/collective.h"
 #include "mesh/formats/formats.h"
+#include "mesh/rules.h"
 #include "parallel/part_layout.h"
 
 typedef struct {
@@ -59,9 +60,10 @@ static int read_description(Reader *r) {
     return read_boundaries(r);
 }
 
+static const char ADVICE[] = "write it again from the config: dg2d mesh CONFIG -o FILE.h5";
+
 // The file holds the mesh as it was joined and refined when it was written.
 static int check_recipe(const Reader *r, const MeshRecipe *recipe) {
-    static const char ADVICE[] = "write it again from the config: dg2d mesh CONFIG -o FILE.h5";
     recipe_check_order(recipe, r->part->geometry_order);
     if (recipe->refine)
         return BAD_INPUT("%s: a partitioned mesh cannot be refined; %s", r->path, ADVICE);
@@ -184,6 +186,48 @@ static int read_nodes(Reader *r) {
     return hdf5_end_rows(r->file);
 }
 
+static int other_edges(const Reader *r, const BoundaryRule *rule) {
+    return BAD_INPUT("%s: %s has no boundary '%s' of just the edges that satisfy where; %s, or run "
+                     "without where",
+                     rule->place, r->path, rule->name, ADVICE);
+}
+
+// `rule_of` gets each boundary's rule, or -1.
+static int match_rules(const Reader *r, const MeshRecipe *recipe, int *rule_of) {
+    const Part *part = r->part;
+    for (int b = 0; b < part->boundaries; b++) rule_of[b] = -1;
+    for (int k = 0; k < recipe->rules; k++) {
+        int b = 0;
+        while (b < part->boundaries && strcmp(part->boundary[b].name, recipe->rule[k].name) != 0)
+            b++;
+        if (b == part->boundaries || !part->boundary[b].edges)
+            return other_edges(r, &recipe->rule[k]);
+        rule_of[b] = k;
+    }
+    return DG2D_OK;
+}
+
+// The file's boundaries must be those that the rules would make.
+static int check_rules(const Reader *r, const MeshRecipe *recipe) {
+    const Part *part = r->part;
+    const int order = part->geometry_order;
+    int *rule_of;
+    NEW(r->scratch, rule_of, part->boundaries);
+    TRY(match_rules(r, recipe, rule_of));
+    for (const Cell *cell = part->cell; cell < part->cell + part->cells; cell++)
+        for (int e = 0; e < shape_edges(cell->shape); e++) {
+            if (cell->link[e].boundary < 0) continue;
+            double nodes[MAX_EDGE_NODES][2];
+            int rule;
+            for (int k = 0; k <= order; k++)
+                copy_point(nodes[k], cell_nodes(part, cell)[edge_node(cell->shape, order, e, k)]);
+            TRY(rule_for_edge(recipe, order, nodes, cell->region, &rule));
+            const int stored = rule_of[cell->link[e].boundary];
+            if (rule != stored) return other_edges(r, &recipe->rule[rule < 0 ? stored : rule]);
+        }
+    return DG2D_OK;
+}
+
 bool recipe_is_part_file(const MeshRecipe *recipe) {
     return recipe->source == MESH_FILE && is_hdf5_file(recipe->file);
 }
@@ -204,5 +248,6 @@ int part_file_read(Pool *pool, MPI_Comm comm, const MeshRecipe *recipe, Part *pa
     TRY(check_recipe(&r, recipe));
     TRY(find_range(&r));
     TRY(read_cells(&r));
-    return read_nodes(&r);
+    TRY(read_nodes(&r));
+    return recipe->rules ? agree(comm, check_rules(&r, recipe)) : DG2D_OK;
 }

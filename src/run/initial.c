@@ -29,6 +29,15 @@ static int check_variables(const Case *c, const Sampler *s, const bool *needed) 
     return DG2D_OK;
 }
 
+static int check_divisor(const Case *c, const Sampler *s, const double *field) {
+    const char *key = problem_divisor(&c->problem, c->problem.app.nc - 1);
+    for (int i = 0; key && i < s->n; i++)
+        if (!(field[i] > 0 && isfinite(field[i])))
+            return BAD_INPUT("%s: %s is %g at (%g, %g), and must be above zero", c->divisor_place,
+                             key, field[i], s->x[i], s->x[s->n + i]);
+    return DG2D_OK;
+}
+
 static int from_fields(const Case *c, Sampler *s, const bool *needed, double *values) {
     const Samples samples = sampler_samples(s, 0);
     const int nc = c->problem.app.nc;
@@ -36,6 +45,7 @@ static int from_fields(const Case *c, Sampler *s, const bool *needed, double *va
         expression_evaluate(c->initial[v], &samples, s->u + (size_t)v * s->n);
     TRY(check_variables(c, s, needed));
     const dg2d_points at = sampler_points(s, &c->problem, 0);
+    TRY(check_divisor(c, s, at.coef));
     app_to_conserved(&c->problem.app, &at, s->fields);
     for (int v = 0; v < nc; v++)
         for (int i = 0; i < s->n; i++)

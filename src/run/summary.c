@@ -79,7 +79,8 @@ static void add_mesh(json_t *mesh, const Part *part) {
     number(mesh, "area", part->area);
     json_t *boundaries = group(mesh, "boundaries");
     for (int k = 0; k < part->boundaries; k++)
-        count(boundaries, part->boundary[k].name, part->boundary[k].edges);
+        if (part->boundary[k].edges)
+            count(boundaries, part->boundary[k].name, part->boundary[k].edges);
 }
 
 static void add_results(json_t *root, const Run *run) {
