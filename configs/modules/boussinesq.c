@@ -34,7 +34,8 @@ static void speed(const dg2d_points *at, double *fastest) {
 static void finv(const dg2d_points *at, double *f) {
     DG2D_EACH_POINT (at) {
         const double *a = at->u + i, *b = at->u_out + i;
-        const double an = normal_velocity(at, at->u, i, n), bn = normal_velocity(at, at->u_out, i, n);
+        const double an = normal_velocity(at, at->u, i, n),
+                     bn = normal_velocity(at, at->u_out, i, n);
         const double sound = SOUND * at->arg[VISCOSITY] / at->length[i], mean = (an + bn) / 2;
         const double p = (a[P * n] + b[P * n] + (sound + fabs(mean)) * (an - bn)) / 2;
         const double mass = mean + (a[P * n] - b[P * n]) / (2 * sound);
