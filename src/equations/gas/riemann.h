@@ -9,27 +9,37 @@ static const char *const GAS_FLUXES[] = {"roe", "rusanov", "hllc", NULL};
 typedef struct {
     Gas l, r;
     double nx, ny;
-    double ul, ur;       // normal velocities
-    double inverse_rhos; // 1 / (l.rho r.rho)
+    double ul, ur; // normal velocities
 } RiemannProblem;
 
-// rho^2 e = rho p / (gamma - 1), which takes no division.
-DG2D_INLINE double rho_internal_energy(const Gas *g) {
-    return g->rho * g->energy - 0.5 * (g->mx * g->mx + g->my * g->my);
-}
+// A root or a division takes long, and a processor looks only so far ahead for other work. So a
+// flux is several loops, each of which ends with these, and leaves them to the next in a table of
+// [row][point]. Its first rows hold the two sides.
+enum { INVERSE_RHOS, LEFT_P, RIGHT_P, LEFT_UN, RIGHT_UN, SIDE_ROWS };
 
-// A flux that needs no more than the normal velocities does not pay for the others.
-DG2D_INLINE RiemannProblem riemann_load(const dg2d_points *at, size_t i, size_t n, double gamma) {
-    const double inverse_rhos = 1 / (at->u[i] * at->u_out[i]);
+// Needs the row INVERSE_RHOS.
+DG2D_INLINE RiemannProblem riemann_load(const dg2d_points *at, size_t i, size_t n, double gamma,
+                                        const double *table) {
+    const double inverse_rhos = table[INVERSE_RHOS * n + i];
     RiemannProblem j = {.l = gas_with_inverse_rho(at->u + i, n, gamma, inverse_rhos * at->u_out[i]),
                         .r = gas_with_inverse_rho(at->u_out + i, n, gamma, inverse_rhos * at->u[i]),
                         .nx = at->normal[i],
-                        .ny = at->normal[n + i],
-                        .inverse_rhos = inverse_rhos};
-    j.l.p = (gamma - 1) * rho_internal_energy(&j.l) * j.l.inverse_rho;
-    j.r.p = (gamma - 1) * rho_internal_energy(&j.r) * j.r.inverse_rho;
-    j.ul = (j.l.mx * j.nx + j.l.my * j.ny) * j.l.inverse_rho;
-    j.ur = (j.r.mx * j.nx + j.r.my * j.ny) * j.r.inverse_rho;
+                        .ny = at->normal[n + i]};
+    j.ul = j.l.u * j.nx + j.l.v * j.ny, j.ur = j.r.u * j.nx + j.r.v * j.ny;
+    return j;
+}
+
+DG2D_INLINE void riemann_keep(const RiemannProblem *j, size_t i, size_t n, double *table) {
+    table[LEFT_P * n + i] = j->l.p, table[RIGHT_P * n + i] = j->r.p;
+    table[LEFT_UN * n + i] = j->ul, table[RIGHT_UN * n + i] = j->ur;
+}
+
+// A loop that needs no more than what was kept does not pay for the rest.
+DG2D_INLINE RiemannProblem riemann_recall(const dg2d_points *at, size_t i, size_t n, double gamma,
+                                          const double *table) {
+    RiemannProblem j = riemann_load(at, i, n, gamma, table);
+    j.l.p = table[LEFT_P * n + i], j.r.p = table[RIGHT_P * n + i];
+    j.ul = table[LEFT_UN * n + i], j.ur = table[RIGHT_UN * n + i];
     return j;
 }
 
@@ -97,10 +107,10 @@ static bool is_corrected(const dg2d_points *at) {
     return !isnan(at->arg[TYPICAL_MACH]) && (!at->bcs || slips(at->bcm) || at->bcm == WALL);
 }
 
-// |speed|, but (speed^2 + d^2) / (2 d) below d = width c (Harten 1983).
-DG2D_INLINE double entropy_fix(double speed, double width, double c, double inverse_c) {
-    const double rounded = 0.5 * (speed * speed * inverse_c * (1 / width) + width * c);
-    return fabs(speed) < width * c ? rounded : fabs(speed);
+// |speed|, but (speed^2 + width^2) / (2 width) below the width (Harten 1983).
+DG2D_INLINE double entropy_fix(double speed, double width) {
+    const double lack = dg2d_max(width - fabs(speed), 0);
+    return fabs(speed) + lack * lack * (0.5 / width);
 }
 
 // Where two states draw apart, Roe's flux can empty a cell (Einfeldt, Munz, Roe and Sjoegreen
@@ -111,47 +121,71 @@ DG2D_INLINE double rusanov_share(double jump_over_c) {
     return excess * excess / (excess * excess + 0.01);
 }
 
-// (F(left) + F(right)) / 2 - |A| [U] / 2, where A = dF/dU at the mean state that weights each side
-// by the root of its density (Roe 1981; Toro 2009, chapter 11). Summed over the waves,
+enum { MEAN_RHO = SIDE_ROWS, MEAN_U, MEAN_V, MEAN_H, MEAN_C, INVERSE_C2, WEIGHT, ROE_ROWS };
+
+// Roe's (1981) mean weights each side by the root of its density.
+DG2D_INLINE void roe_means(const dg2d_points *at, double *table) {
+    const double gamma = at->arg[GAMMA];
+    DG2D_EACH_POINT (at) {
+        const double l = at->u[i], r = at->u_out[i], rho = sqrt(l * r), sum = l + r + 2 * rho;
+        const double inverse = 1 / (l * r * sum);
+        table[MEAN_RHO * n + i] = rho;
+        table[INVERSE_RHOS * n + i] = inverse * sum, table[WEIGHT * n + i] = inverse * (l * r);
+    }
+    DG2D_EACH_POINT (at) {
+        const RiemannProblem j = riemann_load(at, i, n, gamma, table);
+        double *mean = table + i;
+        const double wl = (j.l.rho + mean[MEAN_RHO * n]) * mean[WEIGHT * n],
+                     wr = (j.r.rho + mean[MEAN_RHO * n]) * mean[WEIGHT * n];
+        const double u = wl * j.l.u + wr * j.r.u, v = wl * j.l.v + wr * j.r.v;
+        const double h = wl * j.l.inverse_rho * (j.l.energy + j.l.p) +
+                         wr * j.r.inverse_rho * (j.r.energy + j.r.p);
+        const double c2 = (gamma - 1) * (h - 0.5 * (u * u + v * v));
+        riemann_keep(&j, i, n, table);
+        mean[MEAN_U * n] = u, mean[MEAN_V * n] = v, mean[MEAN_H * n] = h;
+        mean[MEAN_C * n] = sqrt(c2), mean[INVERSE_C2 * n] = 1 / c2;
+    }
+}
+
+// (F(left) + F(right)) / 2 - |A| [U] / 2, where A = dF/dU at Roe's mean (Toro 2009, chapter 11).
+// Summed over the waves,
 //
 //     |A| [U] / 2 = |un| [U] / 2 + a (1, u, v, h) + b (0, nx, ny, un),
 //
 // where a and b hold what the sound waves un + c and un - c add.
 DG2D_INLINE void roe(const dg2d_points *at, bool corrected, double *f) {
     const double gamma = at->arg[GAMMA], typical = at->arg[TYPICAL_MACH];
+    _Alignas(64) double table[ROE_ROWS * at->n];
+    roe_means(at, table);
     DG2D_EACH_POINT (at) {
-        const RiemannProblem j = riemann_load(at, i, n, gamma);
-        const double rho = sqrt(j.l.rho * j.r.rho), total = 1 / (j.l.rho + j.r.rho + 2 * rho);
-        const double wl = (j.l.rho + rho) * total, wr = (j.r.rho + rho) * total;
-        const double u = wl * j.l.u + wr * j.r.u, v = wl * j.l.v + wr * j.r.v;
-        const double h = wl * (j.l.energy + j.l.p) * j.l.inverse_rho +
-                         wr * (j.r.energy + j.r.p) * j.r.inverse_rho;
-        const double un = u * j.nx + v * j.ny, c2 = (gamma - 1) * (h - 0.5 * (u * u + v * v));
-        const double inverse_c = 1 / sqrt(c2), c = c2 * inverse_c;
+        const RiemannProblem j = riemann_recall(at, i, n, gamma, table);
+        const double *mean = table + i, u = mean[MEAN_U * n], v = mean[MEAN_V * n];
+        const double c = mean[MEAN_C * n], inverse_c = c * mean[INVERSE_C2 * n];
+        const double un = u * j.nx + v * j.ny, mach = un * inverse_c;
 
-        // The wide fix forbids expansion shocks; the narrow one keeps Newton's method smooth.
-        double fast = entropy_fix(un + c, 0.2, c, inverse_c);
-        double slow = entropy_fix(un - c, 0.2, c, inverse_c);
-        const double factor = corrected ? low_mach_factor(&j, inverse_c * inverse_c, typical) : 1;
-        double flow = entropy_fix(un, 0.01 * factor, c, inverse_c);
+        // Speeds over c. The wide fix forbids expansion shocks; the narrow one keeps Newton's
+        // method smooth.
+        double fast = entropy_fix(mach + 1, 0.2), slow = entropy_fix(mach - 1, 0.2);
+        const double factor = corrected ? low_mach_factor(&j, mean[INVERSE_C2 * n], typical) : 1;
+        double flow = entropy_fix(mach, 0.01 * factor);
         if (corrected) {
-            const double share = rusanov_share((j.ur - j.ul) * inverse_c);
-            const double most = sqrt(un * un + 0.01 * c2) + c + 0.5 * fabs(j.ur - j.ul);
+            const double jump = (j.ur - j.ul) * inverse_c, share = rusanov_share(jump);
+            const double most = sqrt(mach * mach + 0.01) + 1 + 0.5 * fabs(jump);
             fast += share * (most - fast), slow += share * (most - slow),
                 flow += share * (most - flow);
         }
-        const double even = 0.5 * (fast + slow) - flow, odd = 0.5 * (fast - slow) * inverse_c;
+        const double even = 0.25 * (fast + slow) - 0.5 * flow, odd = 0.25 * (fast - slow);
         const double mass = corrected ? mass_factor(factor) : 1;
-        const double dp = j.r.p - j.l.p, dm = rho * (j.ur - j.ul);
-        const double a = 0.5 * (even * dp * inverse_c * inverse_c * mass + odd * dm);
-        const double b = 0.5 * (odd * dp + factor * even * dm);
+        const double dp = j.r.p - j.l.p, dm = mean[MEAN_RHO * n] * (j.ur - j.ul);
+        const double a = even * dp * inverse_c * mass + odd * dm;
+        const double b = odd * dp + factor * even * c * dm;
 
-        double mean[4];
-        combine_sides(&j, 0.5, 0.5, 0.5 * flow, -0.5 * flow, mean, 1);
-        f[i] = mean[0] - a;
-        f[n + i] = mean[1] - a * u - b * j.nx;
-        f[2 * n + i] = mean[2] - a * v - b * j.ny;
-        f[3 * n + i] = mean[3] - a * h - b * un;
+        double flux[4];
+        combine_sides(&j, 0.5, 0.5, 0.5 * flow * c, -0.5 * flow * c, flux, 1);
+        f[i] = flux[0] - a;
+        f[n + i] = flux[1] - a * u - b * j.nx;
+        f[2 * n + i] = flux[2] - a * v - b * j.ny;
+        f[3 * n + i] = flux[3] - a * mean[MEAN_H * n] - b * un;
     }
 }
 
@@ -167,14 +201,28 @@ static void roe_flux(const dg2d_points *at, double *f) {
 //     U*_K = ((s_K - un_K) U_K + (0, (p* - p_K) n, p* s* - p_K un_K)) / (s_K - s*).
 DG2D_INLINE void hllc(const dg2d_points *at, bool corrected, double *f) {
     const double gamma = at->arg[GAMMA], typical = at->arg[TYPICAL_MACH];
+    enum { LEFT_C = SIDE_ROWS, RIGHT_C, LEFT_S, RIGHT_S, CONTACT, ROWS };
+    _Alignas(64) double table[ROWS * at->n];
+    DG2D_EACH_POINT (at) table[INVERSE_RHOS * n + i] = 1 / (at->u[i] * at->u_out[i]);
     DG2D_EACH_POINT (at) {
-        const RiemannProblem j = riemann_load(at, i, n, gamma);
-        const double cl = sqrt(gamma * j.l.p * j.l.inverse_rho),
-                     cr = sqrt(gamma * j.r.p * j.r.inverse_rho);
+        const RiemannProblem j = riemann_load(at, i, n, gamma, table);
+        riemann_keep(&j, i, n, table);
+        table[LEFT_C * n + i] = sqrt(gamma * j.l.p * j.l.inverse_rho);
+        table[RIGHT_C * n + i] = sqrt(gamma * j.r.p * j.r.inverse_rho);
+    }
+    DG2D_EACH_POINT (at) {
+        const RiemannProblem j = riemann_recall(at, i, n, gamma, table);
+        const double cl = table[LEFT_C * n + i], cr = table[RIGHT_C * n + i];
         const double sl = dg2d_min(j.ul - cl, j.ur - cr), sr = dg2d_max(j.ul + cl, j.ur + cr);
         const double ml = j.l.rho * (sl - j.ul), mr = j.r.rho * (sr - j.ur);
-        const double contact = (j.r.p - j.l.p + ml * j.ul - mr * j.ur) / (ml - mr);
-        const double star_p = j.l.p + ml * (contact - j.ul);
+        table[LEFT_S * n + i] = sl, table[RIGHT_S * n + i] = sr;
+        table[CONTACT * n + i] = (j.r.p - j.l.p + ml * j.ul - mr * j.ur) / (ml - mr);
+    }
+    DG2D_EACH_POINT (at) {
+        const RiemannProblem j = riemann_recall(at, i, n, gamma, table);
+        const double *kept = table + i, sl = kept[LEFT_S * n], sr = kept[RIGHT_S * n];
+        const double ml = j.l.rho * (sl - j.ul), mr = j.r.rho * (sr - j.ur);
+        const double contact = kept[CONTACT * n], star_p = j.l.p + ml * (contact - j.ul);
 
         // The flux of the side that the edge is on, plus the jump across that side's wave.
         const double left = contact >= 0 ? 1 : 0, right = 1 - left;
@@ -186,7 +234,8 @@ DG2D_INLINE void hllc(const dg2d_points *at, bool corrected, double *f) {
         combine_sides(&j, left, right, left * carried, right * carried, flux, 1);
         if (corrected) {
             // p* holds m_l m_r [un] / (m_r - m_l), and s* holds [p] / (m_l - m_r).
-            const double factor = low_mach_factor(&j, 1 / (cl * cr), typical);
+            const double factor =
+                low_mach_factor(&j, 1 / (kept[LEFT_C * n] * kept[RIGHT_C * n]), typical);
             const double pressure = (factor - 1) * ml * mr * (j.ur - j.ul) / (mr - ml);
             const double velocity = (mass_factor(factor) - 1) * (j.r.p - j.l.p) / (ml - mr);
             flux[0] += 0.5 * velocity * (j.l.rho + j.r.rho);
