@@ -30,6 +30,7 @@ dependencies:
   - git
   - h5py
   - matplotlib-base
+  - meshio
   - numpy
   - procps-ng
   - pytest

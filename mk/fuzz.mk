@@ -9,7 +9,7 @@ $(BUILD)/tests/fuzz/fuzz: $(BUILD)/tests/fuzz/fuzz.o $(BUILD)/libdg2d.a
 test-programs: $(BUILD)/tests/fuzz/fuzz
 
 # MPI keeps memory to the end, so leaks are not looked for.
-fuzz: ## feed damaged meshes and configs to the readers, under sanitizers
+fuzz: ## feed damaged meshes, configs, points and frames to the readers, under sanitizers
 	+@$(AGAIN) BUILD=$(FUZZ) CFLAGS="$(FUZZ_FLAGS)" $(FUZZ)/tests/fuzz/fuzz
 	@rm -rf $(FUZZ)/samples && mkdir $(FUZZ)/samples && tests/fuzz/samples.sh $(FUZZ)/samples
 	ASAN_OPTIONS=detect_leaks=0 $(FUZZ)/tests/fuzz/fuzz $(ROUNDS) $(SEED) $(FUZZ)/samples/*

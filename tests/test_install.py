@@ -5,9 +5,13 @@ import re
 import shlex
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 from conftest import BUILD, ENV, ROOT, Dg2d, launcher
+
+SMALL = ("--set", "mesh.cells=3,3", "--set", "output.picture=off",
+         "--set", "equations.typical-mach=1")
 
 
 def shell(*words, cwd, **env):
@@ -86,3 +90,22 @@ def test_the_example_program_in_a_locale_with_a_decimal_comma(prefixes, tmp_path
     assert len(errors) == 4 and all(b < a / 10 for a, b in zip(errors, errors[1:]))
     rows = (tmp_path / "out/order-2/history.csv").read_text().splitlines()
     assert len({row.count(",") for row in rows}) == 1
+
+
+def test_a_copy_of_an_installed_equation_is_a_module(prefixes, tmp_path):
+    prefix, manual = prefixes["clone"], (ROOT / "docs/equation-modules.md").read_text()
+    recipe = re.findall(r"```sh\n(.*?)```", manual, re.S)[-1]
+    env = {"PATH": f"{prefix}/bin:{os.environ['PATH']}", "XDG_CACHE_HOME": str(tmp_path)}
+    for name, case in (("euler", "vortex"), ("navier_stokes", "couette")):
+        shell("sh", "-ec", recipe.replace("euler", name), cwd=tmp_path, **env)
+        found = []
+        for more in ((), ("--set", "equations.name=", "--set", "equations.module=mine.c")):
+            shell("dg2d", prefix / f"share/dg2d/configs/{case}.ini", *more, "--set", "time.steps=3",
+                  *SMALL, cwd=tmp_path, **env)
+            found.append(Dg2d(tmp_path).summary(f"out/{case}")["residual"]["final"])
+        assert found[1] == pytest.approx(found[0], rel=1e-8)
+    sources = sorted((prefix / "share/dg2d/equations").glob("*.c"))
+    apps = set(re.findall(r"&(\w+_app)", (ROOT / "src/equations/builtin.c").read_text()))
+    assert apps == set(re.findall(r"dg2d_app (\w+) =", "".join(map(Path.read_text, sources))))
+    shell(*os.environ.get("CC", "cc").split(), "-fsyntax-only", f"-I{prefix}/include", *sources,
+          cwd=tmp_path)

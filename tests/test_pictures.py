@@ -230,6 +230,44 @@ def test_sensor_and_viscosity_are_those_of_the_checkpoint(dg2d):
         assert at == pytest.approx(values, abs=0.015 * np.ptp(values)), name
 
 
+def test_an_expression_with_contours_and_streamlines(dg2d):
+    dg2d.run(GAS, "initial.u=-y", "initial.v=x", "initial.p=10 + x^2 + y^2", "constants.base=10",
+             "discretization.order=2")
+    picture = plot(dg2d, "out", "--field", "p - base + x*dy(p) - y*dx(p)", "--range", "0,1",
+                   "--contours", 3, "--streamlines", ranks=2)
+    x, y, value = picture.field()
+    square = x * x + y * y
+    assert np.nanquantile(abs(value - square.clip(0, 1)), 0.999) < 0.005
+    # Contours have none of the bar's colours.
+    off = abs(square[..., None] - [0.25, 0.5, 0.75]).min(axis=2)
+    assert np.isnan(value[off < 2e-4]).all() and not np.isnan(value[off > 0.005]).any()
+    x, y = (picture.scale(picture.boxes[0], side) for side in ("bottom", "left"))
+    (lines,) = picture.lines("1.6").values()
+    assert len(lines) > 12
+    for line in lines:
+        z = x(line[:, 0]) + 1j * y(line[:, 1])
+        assert np.ptp(abs(z)) < 0.004 and (np.angle(z[1:] / z[:-1]) > 0).all()
+
+
+def test_frames_share_a_logarithmic_scale(dg2d):
+    dg2d.run(STILL, "initial.u=x", "source.u=1", "output.vtk=on", "output.every=0.5")
+    words = ("plot", "out/solution.pvd", "--field", "10^(u + t)", "--log", "-o", "f.svg")
+    assert dg2d.call(*words, ranks=2).returncode == 0
+    frames = [Picture(path) for path in sorted(dg2d.folder.glob("f-000?.svg"))]
+    assert len(frames) == 3
+    for k, frame in enumerate(frames):
+        box, bar = frame.images[-1]
+        assert frame.scale(box, "right", np.log10)([box[3], box[1]]) == pytest.approx(
+            (0, 3), abs=0.01)
+        image = frame.images[0][1]
+        shade = abs(bar[::-1, 0] - image[9, image.shape[1] // 2]).sum(axis=1).argmin()
+        assert 3 * shade / len(bar) == pytest.approx(0.5 + k, abs=0.02)
+    path = dg2d.folder / "out/solution-0001.vtu"
+    path.write_bytes(path.read_bytes()[:-100])
+    done = dg2d.call(*words)
+    assert done.returncode == 2 and "solution-0001.vtu is cut short" in done.stderr
+
+
 def lightness(colours):
     """CIE L*, which is another measure than the one the maps are made in."""
     encoded = colours / 255

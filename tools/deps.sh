@@ -9,7 +9,7 @@ packages() {
         libopenblas0-serial fonts-dejavu-core gmsh ;;
     test) echo git libcmocka-dev hdf5-tools locales procps strace python3 \
         python3-pytest python3-pytest-xdist python3-numpy python3-h5py python3-vtk9 \
-        python3-matplotlib python3-scipy ;;
+        python3-matplotlib python3-meshio python3-scipy ;;
     lint) echo clang-format clang-tidy python3 python3-flake8 python3-mypy ;;
     esac
 }

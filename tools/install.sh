@@ -19,7 +19,9 @@ ln -sf libdg2d.so.0 "$INTO/lib/libdg2d.so"
 install -m 644 include/dg2d/*.h "$INTO/include/dg2d"
 install -m 644 docs/dg2d.1 "$share/man/man1"
 for folder in configs meshes examples; do cp -R "$folder" "$share/dg2d"; done
-mkdir -p "$share/dg2d/bench"
+# The files that define an app are complete modules, with the gas's headers.
+mkdir -p "$share/dg2d/bench" "$share/dg2d/equations"
+cp -R $(grep -l '^const dg2d_app [a-z_]* = ' src/equations/*.c) src/equations/gas "$share/dg2d/equations"
 cp -R bench/slurm "$share/dg2d/bench"
 
 # The pages' links lead to where the files are installed.

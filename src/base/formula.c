@@ -120,18 +120,6 @@ size_t formula_value_length(const char *at) {
     return strspn(at, LETTERS) ? strspn(at, LETTERS DIGITS) : number_length(at);
 }
 
-bool formula_mentions(const char *text, const char *name) {
-    for (size_t length; *text; text += length ? length : 1) {
-        length = formula_value_length(text);
-        if (*skip_blanks(text + length) != '(') {
-            if (length == strlen(name) && !strncmp(text, name, length)) return true;
-        } else if (length == 2 && text[0] == 'd' && strchr("xy", text[1])) {
-            length = strcspn(text, ")");
-        }
-    }
-    return false;
-}
-
 static int scan_value(Scanner *s) {
     bool negative = false;
     for (; *s->at == '+' || *s->at == '-'; s->at = skip_blanks(s->at + 1))

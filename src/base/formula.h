@@ -26,6 +26,3 @@ bool formula_is_name(const char *word);
 
 // Of the name or number that starts here; 0 if none does.
 size_t formula_value_length(const char *at);
-
-// Whether the text holds that name, other than as a function or in a derivative.
-bool formula_mentions(const char *text, const char *name);

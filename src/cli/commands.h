@@ -4,7 +4,8 @@
 
 #include "cli/options.h"
 
-extern const Syntax MESH_SYNTAX, PLOT_SYNTAX;
+extern const Syntax MESH_SYNTAX, PLOT_SYNTAX, SAMPLE_SYNTAX;
 
 int mesh_command(int argc, char **argv);
 int plot_command(int argc, char **argv);
+int sample_command(int argc, char **argv);

@@ -30,6 +30,7 @@ static const Syntax RUN_SYNTAX = {
     "Usage: [mpirun -n N] dg2d CONFIG [OPTION]... [PETSc options]\n"
     "       dg2d mesh ...\n"
     "       dg2d plot ...\n"
+    "       dg2d sample ...\n"
     "\n"
     "Solves conservation laws in 2D with a high-order discontinuous Galerkin method.\n"
     "Words with one dash, such as -ksp_monitor or -log_view, go to PETSc.\n"
@@ -53,7 +54,8 @@ static Subcommand *find_subcommand(const char *word) {
     static const struct {
         const char *name;
         Subcommand *run;
-    } SUBCOMMANDS[] = {{"mesh", mesh_command}, {"plot", plot_command}, {NULL, NULL}};
+    } SUBCOMMANDS[] = {
+        {"mesh", mesh_command}, {"plot", plot_command}, {"sample", sample_command}, {NULL, NULL}};
     for (int k = 0; SUBCOMMANDS[k].name; k++)
         if (!strcmp(word, SUBCOMMANDS[k].name)) return SUBCOMMANDS[k].run;
     return NULL;
@@ -145,8 +147,8 @@ static int obey(const Command *command, int argc, char **argv, bool speaks) {
     if (command->has[REFERENCE])
         case_reference(stdout);
     else if (command->has[HELP])
-        printf("%s\n\n%s\n\n%s\n", usage_of(&RUN_SYNTAX).text, usage_of(&MESH_SYNTAX).text,
-               usage_of(&PLOT_SYNTAX).text);
+        printf("%s\n\n%s\n\n%s\n\n%s\n", usage_of(&RUN_SYNTAX).text, usage_of(&MESH_SYNTAX).text,
+               usage_of(&PLOT_SYNTAX).text, usage_of(&SAMPLE_SYNTAX).text);
     else
         puts("dg2d " DG2D_VERSION);
     return fflush(stdout) || ferror(stdout) ? write_failure("the output") : DG2D_OK;

@@ -1,6 +1,8 @@
 #include "cli/options.h"
 
+#include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/error.h"
@@ -46,4 +48,16 @@ int argument_take(const Syntax *syntax, char ***words, Argument *argument) {
     if (!equals && next && !is_option(next)) argument->value = *(*words)++;
     if (argument->value ? *argument->value : *option->value == '[') return DG2D_OK;
     return BAD_INPUT("%s needs a value: %s", option->name, option->value);
+}
+
+bool read_numbers(const char *text, int count, double *number) {
+    for (int k = 0; k < count; k++) {
+        char *end;
+        number[k] = strtod(text, &end);
+        if (end == text || !(fabs(number[k]) < 1e300)) return false;
+        end += strspn(end, " ");
+        if (*end != (k + 1 < count ? ',' : 0)) return false;
+        text = end + 1;
+    }
+    return true;
 }

@@ -36,3 +36,6 @@ int argument_take(const Syntax *syntax, char ***words, Argument *argument);
 
 // A negative number is no option.
 bool is_option(const char *word);
+
+// Exactly so many finite numbers, with commas between them.
+bool read_numbers(const char *text, int count, double *number);

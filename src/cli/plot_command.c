@@ -1,5 +1,7 @@
 // dg2d plot: draws a result, a mesh or a table.
+#include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/collective.h"
 #include "base/hdf5.h"
@@ -8,10 +10,13 @@
 #include "cli/commands.h"
 #include "cli/mesh_input.h"
 #include "cli/plot_request.h"
+#include "cli/result_input.h"
+#include "config/tokens.h"
 #include "mesh/formats/formats.h"
 #include "parallel/part_file.h"
 #include "parallel/part_layout.h"
-#include "results/checkpoint/result.h"
+#include "results/vtk/frame.h"
+#include "results/vtk/series.h"
 
 typedef enum { INPUT_RESULT, INPUT_MESH, INPUT_CONFIG, INPUT_TABLE } InputKind;
 
@@ -23,6 +28,7 @@ static bool is_partitioned_mesh(const char *path) {
 static InputKind kind_of(const char *path) {
     if (is_hdf5_file(path) || has_suffix(path, ".h5"))
         return is_partitioned_mesh(path) ? INPUT_MESH : INPUT_RESULT;
+    if (has_suffix(path, ".pvd") || has_suffix(path, ".vtu")) return INPUT_RESULT;
     if (has_suffix(path, ".csv")) return INPUT_TABLE;
     return is_config(path) ? INPUT_CONFIG : INPUT_MESH;
 }
@@ -33,41 +39,67 @@ static int check_options(const PlotRequest *request, InputKind kind) {
     const bool is_mesh = kind == INPUT_MESH || kind == INPUT_CONFIG;
     const char *stray = options->field && is_mesh                          ? "--field"
                         : options->has_range && kind != INPUT_RESULT       ? "--range"
+                        : options->logarithmic && is_mesh                  ? "--log"
+                        : options->contours && kind != INPUT_RESULT        ? "--contours"
+                        : options->streamlines && kind != INPUT_RESULT     ? "--streamlines"
                         : options->against && kind != INPUT_TABLE          ? "--against"
                         : request->parts && !is_mesh                       ? "--parts"
                         : request->input.overrides && kind != INPUT_CONFIG ? "--set"
                                                                            : NULL;
     if (!stray) return DG2D_OK;
+    if (access(request->input.path, F_OK))
+        return BAD_INPUT("%s: cannot open: %s", request->input.path, strerror(errno));
     return BAD_INPUT("%s does not apply to %s, which is %s", stray, request->input.path,
                      KINDS[kind]);
 }
 
-// A module may have changed since the run.
-static int draw_result(const PlotRequest *request, Result *result, const Problem *problem) {
-    const dg2d_app *app = &problem->app;
-    bool fits = app->nc == result->space->nc;
-    for (int c = 0; fits && c < app->nc; c++)
-        fits = !strcmp(app->conserved[c], result->components[c]);
-    if (!fits)
-        return BAD_INPUT("%s has other components than the equations '%s' have now",
-                         request->input.path, app->name);
-    result->solution.problem = problem;
-    return picture_of_solution(&result->solution, result->mean, result->variance,
-                               &request->picture);
+typedef struct {
+    Result *result;
+    const char **path; // of each frame
+} Film;
+
+static int load_frame(int frame, void *context) {
+    const Film *film = context;
+    return frame_read(film->path[frame], film->result);
+}
+
+static int plain_field(Pool *pool, PictureOptions *options) {
+    char *text;
+    if (!options->field) return DG2D_OK;
+    FORMAT(pool, text, "%s", options->field);
+    plain_arithmetic(text);
+    options->field = text;
+    return DG2D_OK;
 }
 
 static int plot_result(const PlotRequest *request) {
-    CaseInput input = request->input;
-    input.scope = READ_EQUATIONS;
-    Result *result;
-    TRY(result_read(MPI_COMM_WORLD, input.path, &result));
-    input.text = result->config;
-    Case *c;
-    int status = case_read(MPI_COMM_WORLD, &input, &c);
-    if (!status) status = draw_result(request, result, &c->problem);
-    case_destroy(c);
-    result_destroy(result);
-    return status;
+    SCRATCH(scratch);
+    RESULT_INPUT(in);
+    const char *path = request->input.path;
+    PictureOptions options = request->picture;
+    Film film = {0};
+    int frames = 0;
+    TRY_ALL(MPI_COMM_WORLD, plain_field(&scratch, &options));
+    if (has_suffix(path, ".pvd"))
+        TRY_ALL(MPI_COMM_WORLD, series_list(&scratch, path, &frames, &film.path));
+    // A run that is going on may add a frame while the ranks read the list.
+    MPI_Allreduce(MPI_IN_PLACE, &frames, 1, MPI_INT, MPI_MIN, MPI_COMM_WORLD);
+    TRY(result_input_open(path, &in));
+    film.result = in.result;
+    const States states = {&in.result->solution,
+                           in.result->mean,
+                           in.result->variance,
+                           case_constants(in.c),
+                           frames,
+                           load_frame,
+                           &film};
+    TRY(picture_of_solution(&states, &options));
+    const char *last = frames ? picture_frame_path(&scratch, options.path, frames - 1) : NULL;
+    if (last)
+        log_note("the pictures are numbered from 0 to %s", last);
+    else
+        log_note("the picture is %s", options.path);
+    return DG2D_OK;
 }
 
 static int plot_partition(const PlotRequest *request, const MeshRecipe *recipe) {
@@ -112,10 +144,8 @@ int plot_command(int argc, char **argv) {
     int kind = is_root ? (int)kind_of(request.input.path) : 0;
     MPI_Bcast(&kind, 1, MPI_INT, 0, comm);
     TRY(check_options(&request, kind));
-    if (kind == INPUT_RESULT)
-        TRY(plot_result(&request));
-    else
-        TRY_ALL(comm, is_root ? plot_alone(&request, kind) : DG2D_OK);
+    if (kind == INPUT_RESULT) return plot_result(&request);
+    TRY_ALL(comm, is_root ? plot_alone(&request, kind) : DG2D_OK);
     log_note("the picture is %s", request.picture.path);
     return DG2D_OK;
 }

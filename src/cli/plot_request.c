@@ -3,20 +3,36 @@
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "base/suggest.h"
 #include "cli/commands.h"
 #include "cli/mesh_input.h"
+#include "cli/result_input.h"
 #include "plot/axis.h"
-#include "results/directory.h"
 
-typedef enum { OUTPUT, FIELD, WINDOW, RANGE, AGAINST, PARTS, SET, HELP } PlotOption;
+typedef enum {
+    OUTPUT,
+    FIELD,
+    WINDOW,
+    RANGE,
+    LOG,
+    CONTOURS,
+    STREAMLINES,
+    AGAINST,
+    PARTS,
+    SET,
+    HELP
+} PlotOption;
 static const Option OPTIONS[] = {
     [OUTPUT] = {"-o", "FILE", "the picture: .png or .svg"},
-    [FIELD] = {"--field", "NAME", "a result's field, or a table's columns: NAME,NAME,..."},
+    [FIELD] = {"--field", "EXPRESSION",
+               "of a result's fields; or a table's columns: NAME,NAME,..."},
     [WINDOW] = {"--window", "x0,x1,y0,y1", "what to show; or `all`, or `body` in a huge far field"},
     [RANGE] = {"--range", "LOW,HIGH", "the ends of a result's colour bar"},
+    [LOG] = {"--log", NULL, "a logarithmic colour bar, or vertical axes"},
+    [CONTOURS] = {"--contours", "N",
+                  "so many lines of equal value, evenly spaced on the colour bar"},
+    [STREAMLINES] = {"--streamlines", NULL, "lines along the velocity"},
     [AGAINST] = {"--against", "NAME", "a table's column for the horizontal axis"},
     [PARTS] = {"--parts", "N", "a mesh's partition, in place of its boundaries' names"},
     [SET] = SET_OPTION,
@@ -24,23 +40,28 @@ static const Option OPTIONS[] = {
     {0}};
 
 const Syntax PLOT_SYNTAX = {
-    "Usage: [mpirun -n N] dg2d plot RESULT.h5|MESH|CONFIG|TABLE.csv [OPTION]...\n"
+    "Usage: [mpirun -n N] dg2d plot RESULT.h5|solution.pvd|MESH|CONFIG|TABLE.csv [OPTION]...\n"
     "\n"
-    "Draws a field of a result, a mesh, or the columns of a history, line or surface file.",
+    "Draws a field of a result, a mesh, or the columns of a history, line or surface file.\n"
+    "A .pvd series becomes FILE-0000.png, FILE-0001.png and so on, all on one colour scale.",
     OPTIONS};
 
 // Pairs of numbers, each pair in rising order.
 static bool read_pairs(const char *text, int pairs, double (*pair)[2]) {
-    for (int k = 0; k < 2 * pairs; k++) {
-        char *end;
-        const double number = pair[k / 2][k % 2] = strtod(text, &end);
-        if (end == text || !(fabs(number) < 1e300)) return false;
-        end += strspn(end, " ");
-        if (*end != (k + 1 < 2 * pairs ? ',' : 0)) return false;
-        if (k % 2 && (number < pair[k / 2][0] || is_constant(pair[k / 2][0], number))) return false;
-        text = end + 1;
-    }
+    double number[4];
+    if (!read_numbers(text, 2 * pairs, number)) return false;
+    memcpy(pair, number, pairs * sizeof *pair);
+    for (int k = 0; k < pairs; k++)
+        if (pair[k][1] < pair[k][0] || is_constant(pair[k][0], pair[k][1])) return false;
     return true;
+}
+
+static int take_contours(PictureOptions *picture, const char *value) {
+    enum { MOST = 200 };
+    double count;
+    if (!read_numbers(value, 1, &count) || count < 1 || count > MOST || count != floor(count))
+        return BAD_INPUT("--contours takes a whole number from 1 to %d, not '%s'", MOST, value);
+    return picture->contours = (int)count, DG2D_OK;
 }
 
 static int take_window(PictureOptions *picture, const char *value) {
@@ -68,6 +89,9 @@ static int take_argument(PlotRequest *request, const char **settings, char ***wo
     if (a.option == AGAINST) picture->against = a.value;
     if (a.option == SET) settings[request->input.overrides++] = a.value;
     if (a.option == HELP) request->wants_help = true;
+    if (a.option == LOG) picture->logarithmic = true;
+    if (a.option == STREAMLINES) picture->streamlines = true;
+    if (a.option == CONTOURS) return take_contours(picture, a.value);
     if (a.option == WINDOW) return take_window(picture, a.value);
     if (a.option == RANGE && !(picture->has_range = read_pairs(a.value, 1, &picture->range)))
         return BAD_INPUT("--range takes LOW,HIGH with LOW < HIGH, not '%s'", a.value);
@@ -88,14 +112,14 @@ static int name_picture(Pool *pool, PlotRequest *request) {
     return DG2D_OK;
 }
 
-// A run's directory stands for its result.
 static int complete(Pool *pool, PlotRequest *request) {
     const char *path = request->input.path;
     if (!path)
         return BAD_INPUT("name a result, a mesh or a table\n%s", usage_of(&PLOT_SYNTAX).text);
-    struct stat about;
-    if (!stat(path, &about) && S_ISDIR(about.st_mode))
-        FORMAT(pool, request->input.path, "%s", path_in(path, CHECKPOINT_FILE).text);
+    const PictureOptions *picture = &request->picture;
+    if (picture->logarithmic && picture->has_range && picture->range[0] <= 0)
+        return BAD_INPUT("with --log, --range must be above zero");
+    TRY(result_path(pool, &request->input.path));
     return request->picture.path ? DG2D_OK : name_picture(pool, request);
 }
 

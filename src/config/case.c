@@ -147,6 +147,10 @@ const Freestream *case_freestream(const Case *c) {
     return &c->details->freestream;
 }
 
+const Constants *case_constants(const Case *c) {
+    return c->details->constants;
+}
+
 void case_print(const Case *c) {
     SCRATCH(scratch);
     const char *text;

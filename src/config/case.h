@@ -56,6 +56,9 @@ int case_warn_of_unused_options(const Case *c, bool all);
 // Its mach is 0 if the config has none.
 const Freestream *case_freestream(const Case *c);
 
+// For expressions that do not stand in the config.
+const Constants *case_constants(const Case *c);
+
 // Every setting, defaults included, through log_note.
 void case_print(const Case *c);
 

@@ -1,5 +1,4 @@
 // [output], [checkpoint], and the monitors.
-#include "base/formula.h"
 #include "base/log.h"
 #include "base/suggest.h"
 #include "config/reader.h"
@@ -100,7 +99,7 @@ static int check_normal(Reader *r, const Section *section, const Expression *exp
     for (const Entry *constant = constants->entries; expression && constant;
          constant = constant->next)
         if (names_find(terms->name + terms->normal, constant->key) >= 0 &&
-            formula_mentions(entry->value, constant->key))
+            mentions(entry->value, constant->key))
             log_warning(
                 "%s: %s is the constant at %s, not the normal; to have that, rename the constant",
                 entry->place.text, constant->key, constant->place.text);

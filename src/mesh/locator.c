@@ -92,11 +92,15 @@ static Box geometry_box(const Geometry *geometry) {
                   bend + rounding(geometry->node[0], diameter(geometry)));
 }
 
+// With all points that count as inside the cell.
 static Box cell_box(const void *context, int cell) {
     const Locator *locator = context;
     Geometry geometry;
     locator->source(locator->context, cell, &geometry);
-    return geometry_box(&geometry);
+    Box box = geometry_box(&geometry);
+    const double margin = LOCATE_TOLERANCE * diameter(&geometry);
+    for (int d = 0; d < 2; d++) box.low[d] -= margin, box.high[d] += margin;
+    return box;
 }
 
 int locator_create(Pool *pool, int cells, CellSource *source, const void *context,
@@ -111,6 +115,7 @@ typedef struct {
     Location best;
     double away;
     int64_t number;
+    bool close_only; // to cells within the tolerance
 } Query;
 
 static double consider(void *context, int cell) {
@@ -118,20 +123,52 @@ static double consider(void *context, int cell) {
     Geometry geometry;
     const int64_t number = query->locator->source(query->locator->context, cell, &geometry);
     const Box box = geometry_box(&geometry);
+    const double size = diameter(&geometry);
+    const double reach =
+        query->close_only ? fmin(query->away, LOCATE_TOLERANCE * size) : query->away;
     for (int d = 0; d < 2; d++)
-        if (fmax(box.low[d] - query->point[d], query->point[d] - box.high[d]) > query->away)
+        if (fmax(box.low[d] - query->point[d], query->point[d] - box.high[d]) > reach)
             return query->away;
     double xi[2], away = geometry_nearest(&geometry, query->point, xi);
-    if (away < query->away || (away == query->away && number < query->number)) {
-        query->best = (Location){cell, {xi[0], xi[1]}, away / diameter(&geometry)};
+    if (away <= reach && (away < query->away || number < query->number)) {
+        query->best = (Location){cell, {xi[0], xi[1]}, away / size};
         query->away = away, query->number = number;
     }
     return query->away;
 }
 
 Location locator_find(const Locator *locator, const double point[2]) {
-    Query query = {locator, point, {.cell = -1, .outside = INFINITY}, INFINITY, INT64_MAX};
+    Query query = {locator, point, {.cell = -1, .outside = INFINITY}, INFINITY, INT64_MAX, false};
     if (isfinite(point[0]) && isfinite(point[1]))
         box_tree_near(locator->tree, point, consider, &query);
+    return query.best;
+}
+
+// No other cell can claim a point that is well inside one.
+static int holds_well(void *context, int cell) {
+    Query *query = context;
+    const double *point = query->point;
+    Geometry g;
+    query->locator->source(query->locator->context, cell, &g);
+    const Box box = box_of(g.node, shape_nodes(g.shape, g.order), 0);
+    if (!boxes_meet(&box, &(Box){{point[0], point[1]}, {point[0], point[1]}}, 0)) return false;
+    const double middle = g.shape == DG2D_QUAD ? 0.5 : 1. / 3;
+    double xi[2] = {middle, middle};
+    if (!(invert(&g, point, xi) <= rounding(point, diameter(&g)))) return false;
+    const double far = g.shape == DG2D_QUAD ? fmax(xi[0], xi[1]) : xi[0] + xi[1];
+    if (fmin(fmin(xi[0], xi[1]), 1 - far) <= 1e-4) return false;
+    query->best = (Location){cell, {xi[0], xi[1]}, 0};
+    return true;
+}
+
+static int consider_each(void *context, int cell) {
+    return consider(context, cell), 0;
+}
+
+Location locator_find_close(const Locator *locator, const double point[2]) {
+    Query query = {locator, point, {.cell = -1, .outside = INFINITY}, INFINITY, INT64_MAX, true};
+    const Box at = {{point[0], point[1]}, {point[0], point[1]}};
+    if (!box_tree_within(locator->tree, &at, holds_well, &query))
+        box_tree_within(locator->tree, &at, consider_each, &query);
     return query.best;
 }

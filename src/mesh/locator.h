@@ -30,5 +30,8 @@ int locator_create(Pool *pool, int cells, CellSource *source, const void *contex
 // The cell that holds the point (of several, the one with the lowest number), else a nearest one.
 Location locator_find(const Locator *locator, const double point[2]);
 
+// The same, but no cell beyond the tolerance; so it is quick outside the mesh too.
+Location locator_find_close(const Locator *locator, const double point[2]);
+
 // The reference point of the cell's nearest point; returns the distance to it.
 double geometry_nearest(const Geometry *geometry, const double point[2], double xi[2]);

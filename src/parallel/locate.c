@@ -41,6 +41,10 @@ Location part_locate(const PartLocator *locator, const double point[2]) {
     return locator_find(&locator->locator, point);
 }
 
+Location part_locate_close(const PartLocator *locator, const double point[2]) {
+    return locator_find_close(&locator->locator, point);
+}
+
 Location part_locate_from(const PartLocator *locator, int likely, const double point[2]) {
     if (likely < 0) return part_locate(locator, point);
     Geometry geometry;

@@ -92,12 +92,23 @@ void axis_choose_ticks(Axis *axis, double length) {
     if (is_constant(axis->from, axis->to)) {
         axis->ticks = 1;
         axis->tick[0] = axis->from;
-        axis->label[0] = number_label(axis->from);
+        axis->label[0] = number_label(axis->logarithmic ? pow(10, axis->from) : axis->from);
         axis->widest = label_width(&axis->label[0]);
         return;
     }
     const double span = fmin(fabs(axis->to - axis->from), DBL_MAX / 16);
-    if (axis->logarithmic && span <= 2) {
+    if (axis->logarithmic && span < 1) { // within a decade, round numbers serve better
+        Axis linear = {.from = pow(10, axis->from),
+                       .to = pow(10, axis->to),
+                       .side = axis->side,
+                       .title = axis->title};
+        axis_choose_ticks(&linear, length / pow(10, span / 2));
+        linear.from = axis->from, linear.to = axis->to, linear.logarithmic = true;
+        for (int k = 0; k < linear.ticks; k++) linear.tick[k] = log10(linear.tick[k]);
+        *axis = linear;
+        return;
+    }
+    if (axis->logarithmic && span <= 2.5) {
         set_fine_logarithmic_ticks(axis);
         return;
     }

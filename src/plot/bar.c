@@ -8,6 +8,7 @@ void bar_lay_out(Bar *bar, const Scale *scale, const Figure *figure, const char 
     const int tip[2] = {scale->exceeded[0] ? TIP : 0, scale->exceeded[1] ? TIP : 0};
     bar->axis = (Axis){.from = scale->range[0],
                        .to = scale->range[1],
+                       .logarithmic = scale->logarithmic,
                        .side = is_under ? SIDE_BOTTOM : SIDE_RIGHT,
                        .title = title_label(title)};
     if (is_under) {
@@ -44,6 +45,14 @@ void bar_draw(Canvas *canvas, const Bar *bar, const Scale *scale) {
         pixel[k] = scale->shade[along ? SHADES - 1 - k / BAR_WIDTH : k % SHADES];
     canvas_image(canvas, &bar->box,
                  &(Image){{along ? BAR_WIDTH : SHADES, along ? SHADES : BAR_WIDTH}, pixel});
+    for (int k = 1; k <= scale->contours; k++) {
+        Box mark = bar->box;
+        const double level =
+            scale->range[0] + (scale->range[1] - scale->range[0]) * k / (scale->contours + 1);
+        mark.low[along] = mark.high[along] = axis_place(&bar->axis, &bar->box, level);
+        canvas_segment(canvas, mark.low[0], mark.low[1], mark.high[0], mark.high[1],
+                       (Style){.line = contour_colour(scale, k), .width = 1.2});
+    }
     for (int end = 0; end < 2; end++)
         if (scale->exceeded[end])
             draw_tip(canvas, &bar->box, along, end, scale->shade[end ? SHADES - 1 : 0]);

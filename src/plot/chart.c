@@ -121,7 +121,11 @@ int chart_choose(const Table *table, const PictureOptions *options, Chart *chart
                      .against = usual_abscissa(table),
                      .chain = is_surface(table) ? column_of(table, "chain") : -1};
     if (options->against) TRY(find_column(table, options->against, &chart->against));
-    if (options->field) return add_list(chart, options->field);
-    add_usual(chart);
+    if (options->field)
+        TRY(add_list(chart, options->field));
+    else
+        add_usual(chart);
+    for (int k = 0; options->logarithmic && k < chart->panels; k++)
+        chart->panel[k].kind = PANEL_LOGARITHMIC;
     return chart->panels ? DG2D_OK : BAD_INPUT("%s: name a column with --field", table->path);
 }

@@ -2,9 +2,9 @@
 
 #include "base/collective.h"
 
-int raster_create(Pool *pool, const int size[2], Raster *raster) {
-    *raster = (Raster){.size = {size[0], size[1]}};
-    NEW(pool, raster->value, raster_pixels(raster));
+int raster_clear(Pool *pool, const int size[2], Raster *raster) {
+    raster->size[0] = size[0], raster->size[1] = size[1];
+    if (!raster->value) NEW(pool, raster->value, raster_pixels(raster));
     for (size_t k = 0; k < raster_pixels(raster); k++) raster->value[k] = OUTSIDE_MESH;
     return DG2D_OK;
 }

@@ -11,7 +11,7 @@ enum { LEVELS = COUNT(CUTS), MOST_POINTS = 33 * 33, QUAD_CHART = 3, CHARTS };
 enum {
     LONGEST_PATCH = 256, // pixels; a longer one is halved
     DEEPEST = 100,
-    KEPT_POINTS = 10000 // in all samplers together
+    KEPT_POINTS = 10000 // in all evaluators together
 };
 
 // A rectangle in the unit square.
@@ -25,13 +25,14 @@ typedef struct {
 typedef struct {
     Raster *raster;
     const View *view;
-    const Quantity *quantity;
+    const Subject *subject;
+    const Expression *field;
     const Space *space;
     int degree;
 
-    Pool pool; // of the samplers
+    Pool pool; // of the evaluators
     int points;
-    Sampler *whole[CHARTS][LEVELS][LEVELS], *partial[SHAPES][LEVELS][LEVELS];
+    Evaluator *whole[CHARTS][LEVELS][LEVELS], *partial[SHAPES][LEVELS][LEVELS];
 
     double xi[MOST_POINTS][2], value[MOST_POINTS], corner[MOST_POINTS][3];
 } Cutter;
@@ -53,12 +54,12 @@ static void make_room(Cutter *c, int points) {
     c->points = points;
 }
 
-// A sampler at a lattice on the patch. It lasts until the next call.
-static int find_lattice(Cutter *c, const Patch *p, const int level[2], Sampler **sampler) {
+// An evaluator at a lattice on the patch. It lasts until the next call.
+static int find_lattice(Cutter *c, const Patch *p, const int level[2], Evaluator **evaluator) {
     const dg2d_shape shape = p->chart == QUAD_CHART ? DG2D_QUAD : DG2D_TRIANGLE;
-    Sampler **kept =
+    Evaluator **kept =
         p->depth ? &c->partial[shape][level[0]][level[1]] : &c->whole[p->chart][level[0]][level[1]];
-    *sampler = *kept;
+    *evaluator = *kept;
     if (*kept && !p->depth) return DG2D_OK;
     const int m = CUTS[level[0]], n = CUTS[level[1]], points = (m + 1) * (n + 1);
     for (int j = 0; j <= n; j++)
@@ -66,12 +67,12 @@ static int find_lattice(Cutter *c, const Patch *p, const int level[2], Sampler *
             chart_point(p->chart, p->start[0] + p->width[0] * i / m,
                         p->start[1] + p->width[1] * j / n, c->xi[j * (m + 1) + i]);
     if (*kept) {
-        for (int k = 0; k < points; k++) sampler_set_point(*kept, k, c->xi[k]);
+        for (int k = 0; k < points; k++) evaluator_set_point(*kept, k, c->xi[k]);
         return DG2D_OK;
     }
     make_room(c, points);
-    TRY(sampler_create(&c->pool, c->space, shape, points, c->xi, kept));
-    *sampler = *kept;
+    TRY(evaluator_create(&c->pool, c->subject, shape, points, c->xi, kept));
+    *evaluator = *kept;
     return DG2D_OK;
 }
 
@@ -92,10 +93,10 @@ static bool is_seen(const Cutter *c, const Box *box, const Cell *cell) {
 
 // The patch's lengths in pixels, both 0 if it is not seen.
 static int measure(Cutter *c, const Patch *p, double length[2]) {
-    Sampler *s;
-    TRY(find_lattice(c, p, (const int[]){1, 1}, &s));
-    sampler_place(s, p->cell);
-    find_pixels(c, s);
+    Evaluator *e;
+    TRY(find_lattice(c, p, (const int[]){1, 1}, &e));
+    sampler_place(e->sampler, p->cell);
+    find_pixels(c, e->sampler);
     Box box = EMPTY_BOX;
     for (int k = 0; k < 9; k++) box_include(&box, c->corner[k]);
     length[0] = length[1] = 0;
@@ -122,11 +123,12 @@ static int choose_level(const Cutter *c, double length) {
 static int fill(Cutter *c, const Patch *p, const double length[2]) {
     const int level[2] = {choose_level(c, length[0]), choose_level(c, length[1])};
     const int m = CUTS[level[0]], n = CUTS[level[1]];
-    Sampler *s;
-    TRY(find_lattice(c, p, level, &s));
-    quantity_evaluate(c->quantity, s, p->cell, c->value);
-    find_pixels(c, s);
-    for (int k = 0; k < s->n; k++) c->corner[k][2] = c->value[k];
+    Evaluator *e;
+    TRY(find_lattice(c, p, level, &e));
+    evaluator_visit(e, p->cell, -1);
+    evaluator_values(e, c->field, c->value);
+    find_pixels(c, e->sampler);
+    for (int k = 0; k < e->sampler->n; k++) c->corner[k][2] = c->value[k];
     const bool has_apex = p->chart != QUAD_CHART && p->start[1] + p->width[1] == 1;
     for (int j = 0; j < n; j++)
         for (int i = 0; i < m; i++) {
@@ -175,12 +177,13 @@ static int draw_cell(Cutter *c, int index) {
     return draw_patch(c, (Patch){.cell = index, .chart = chart, .width = {1, 1}});
 }
 
-int raster_cells(Raster *raster, const View *view, const Quantity *quantity) {
+int raster_cells(Raster *raster, const View *view, const Subject *subject,
+                 const Expression *field) {
     SCRATCH(scratch);
     Cutter *c;
     NEW(&scratch, c, 1);
-    c->raster = raster, c->view = view, c->quantity = quantity;
-    c->space = quantity->solution->space;
+    c->raster = raster, c->view = view, c->subject = subject, c->field = field;
+    c->space = subject->solution->space;
     c->degree = c->space->order > 3 ? c->space->order : 3; // enough for curved edges
     int status = DG2D_OK;
     for (int cell = 0; !status && cell < c->space->part->cells; cell++) status = draw_cell(c, cell);

@@ -5,47 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/text.h"
 #include "results/csv.h"
-
-enum { MOST_BYTES = 1000000000 };
-
-typedef struct {
-    char *rest;
-    int number;
-    bool is_ended; // the latest line, by a line end
-} Lines;
-
-// The next line that is not blank, or NULL.
-static char *next_line(Lines *lines) {
-    while (*lines->rest) {
-        char *line = lines->rest, *end = line + strcspn(line, "\r\n");
-        lines->number++;
-        lines->is_ended = *end;
-        lines->rest = end + (*end != 0) + (end[0] == '\r' && end[1] == '\n');
-        *end = 0;
-        if (line[strspn(line, " \t")]) return line;
-    }
-    return NULL;
-}
-
-// Without its quotes, and the spaces round it.
-static char *bare(char *field) {
-    field += strspn(field, " \t");
-    char *end = field;
-    bool quoted = false;
-    for (const char *c = field; *c; c++) {
-        if (*c != '"')
-            *end++ = *c;
-        else if (quoted && c[1] == '"')
-            *end++ = *c++;
-        else
-            quoted = !quoted;
-    }
-    while (end > field && (end[-1] == ' ' || end[-1] == '\t')) end--;
-    *end = 0;
-    return field;
-}
 
 static bool parse_number(const char *text, double *value) {
     char *end;
@@ -64,9 +24,9 @@ static int read_names(Pool *pool, char *line, Table *table) {
     for (const char *c = line; *c; c++) most += *c == ',';
     NEW(pool, table->name, most);
     bool has_words = false;
-    for (char *field; (field = csv_next_field(&line));) {
+    for (char *field; (field = csv_next_field(&line, ','));) {
         double number;
-        table->name[table->columns++] = field = bare(field);
+        table->name[table->columns++] = field = csv_bare(field);
         has_words |= !parse_number(field, &number);
     }
     if (has_words && table->columns > 1) return DG2D_OK;
@@ -75,8 +35,8 @@ static int read_names(Pool *pool, char *line, Table *table) {
 
 static int read_row(char *line, int number, const Table *table, double *value) {
     int count = 0;
-    for (char *field; (field = csv_next_field(&line)); count++)
-        if (count < table->columns && !parse_number(field = bare(field), &value[count]))
+    for (char *field; (field = csv_next_field(&line, ',')); count++)
+        if (count < table->columns && !parse_number(field = csv_bare(field), &value[count]))
             return BAD_INPUT("%s:%d: '%.40s' in the column '%.60s' is not a number", table->path,
                              number, field, table->name[count]);
     if (count == table->columns) return DG2D_OK;
@@ -86,14 +46,12 @@ static int read_row(char *line, int number, const Table *table, double *value) {
 
 int table_read(Pool *pool, const char *path, Table *table) {
     char *text;
-    size_t size, room = 0;
-    TRY(file_read(pool, path, MOST_BYTES, &text, &size));
-    TRY(text_decode(pool, path, &text, &size));
-    if (strlen(text) < size) return BAD_INPUT("%s is no table: it is not text", path);
+    size_t room = 0;
+    TRY(csv_read_text(pool, path, &text));
     *table = (Table){.path = path};
     Lines lines = {.rest = text};
-    TRY(read_names(pool, next_line(&lines), table));
-    for (char *line; (line = next_line(&lines)); table->rows++) {
+    TRY(read_names(pool, csv_next_line(&lines), table));
+    for (char *line; (line = csv_next_line(&lines)); table->rows++) {
         const size_t used = (size_t)table->rows * table->columns;
         if (used == room) RESIZE(pool, table->value, room = 2 * room + table->columns);
         const int status = read_row(line, lines.number, table, table->value + used);

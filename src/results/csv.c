@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/text.h"
+
 char *csv_field(Pool *pool, const char *name) {
     char *field = pool_allocate(pool, 2 * strlen(name) + 3, 1), *end = field;
     if (!field) return NULL;
@@ -18,10 +20,10 @@ char *csv_field(Pool *pool, const char *name) {
     return field;
 }
 
-char *csv_next_field(char **line) {
+char *csv_next_field(char **line, char separator) {
     char *field = *line, *end = field;
     if (!field) return NULL;
-    for (bool quoted = false; *end && (quoted || *end != ','); end++) quoted ^= *end == '"';
+    for (bool quoted = false; *end && (quoted || *end != separator); end++) quoted ^= *end == '"';
     *line = *end ? end + 1 : NULL;
     *end = 0;
     return field;
@@ -34,4 +36,41 @@ void csv_number(FILE *stream, double value, int column) {
         if (strtod(text, NULL) == value) break;
     }
     fprintf(stream, column ? ",%s" : "%s", text);
+}
+
+char *csv_next_line(Lines *lines) {
+    while (*lines->rest) {
+        char *line = lines->rest, *end = line + strcspn(line, "\r\n");
+        lines->number++;
+        lines->is_ended = *end;
+        lines->rest = end + (*end != 0) + (end[0] == '\r' && end[1] == '\n');
+        *end = 0;
+        if (line[strspn(line, " \t")]) return line;
+    }
+    return NULL;
+}
+
+char *csv_bare(char *field) {
+    field += strspn(field, " \t");
+    char *end = field;
+    bool quoted = false;
+    for (const char *c = field; *c; c++) {
+        if (*c != '"')
+            *end++ = *c;
+        else if (quoted && c[1] == '"')
+            *end++ = *c++;
+        else
+            quoted = !quoted;
+    }
+    while (end > field && (end[-1] == ' ' || end[-1] == '\t')) end--;
+    *end = 0;
+    return field;
+}
+
+int csv_read_text(Pool *pool, const char *path, char **text) {
+    enum { MOST_BYTES = 1000000000 };
+    size_t size;
+    TRY(file_read(pool, path, MOST_BYTES, text, &size));
+    TRY(text_decode(pool, path, text, &size));
+    return strlen(*text) < size ? BAD_INPUT("%s is not text", path) : DG2D_OK;
 }

@@ -27,6 +27,14 @@ Path path_in(const char *folder, const char *name) {
     return path;
 }
 
+Path path_beside(const char *file, const char *name) {
+    const char *slash = *name == '/' ? NULL : strrchr(file, '/');
+    Path path;
+    snprintf(path.text, sizeof path.text, "%.*s%s", slash ? (int)(slash + 1 - file) : 0, file,
+             name);
+    return path;
+}
+
 int frame_number(const char *name) {
     const char *digits = strchr(name, '-');
     if (!digits || !isdigit((unsigned char)digits[1])) return -1;

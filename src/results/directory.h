@@ -20,6 +20,7 @@ typedef struct {
     char text[PATH_MAX];
 } Path;
 Path path_in(const char *folder, const char *name);
+Path path_beside(const char *file, const char *name); // unless the name is absolute
 
 // The number in a name of the form FRAME_FILE, or -1.
 int frame_number(const char *name);

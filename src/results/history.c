@@ -49,8 +49,8 @@ static int write_header(Pool *pool, History *h, FILE *out, char *old, int count,
         if (!(field[k] = csv_field(&scratch, names[k]))) return DG2D_FAILED;
     NEW(pool, h->source, count + (old ? count_commas(old) : 0));
     fputs("step", out);
-    csv_next_field(&old);
-    for (const char *column; (column = csv_next_field(&old));) {
+    csv_next_field(&old, ',');
+    for (const char *column; (column = csv_next_field(&old, ','));) {
         int k = count - 1;
         while (k >= 0 && !(field[k] && !strcmp(field[k], column))) k--;
         if (k >= 0) field[k] = NULL;

@@ -1,5 +1,11 @@
 #include "results/terms.h"
 
+#include <string.h>
+
+#include "base/formula.h"
+#include "base/log.h"
+#include "base/suggest.h"
+
 bool is_flow(const dg2d_app *app) {
     return names_find(app_variables(app), "u") >= 0 && names_find(app_variables(app), "v") >= 0;
 }
@@ -18,5 +24,45 @@ int terms_list(Pool *pool, const Problem *problem, int extras, Terms *t) {
         FORMAT(pool, t->name[t->count++], "d%c(%s)", "xy"[k / t->plain], t -> name[k % t->plain]);
     if (extras & WITH_NORMAL)
         t->normal = t->count, t->name[t->count++] = "nx", t->name[t->count++] = "ny";
+    return DG2D_OK;
+}
+
+// A module's field may have a name that no formula can hold.
+static int compile_term(int term, Expression **expression) {
+    const char *name[MOST_TERMS + 1] = {0};
+    for (int k = 0; k <= term; k++) name[k] = k < term ? "" : "f";
+    return expression_compile(NULL, "f", name, expression);
+}
+
+static int refuse(const Terms *terms, const Formula *formula, const char *text) {
+    for (int k = 0; k < formula->names; k++) {
+        const char *name = formula->name[k];
+        if (names_find(terms->name, name) >= 0 || !strstr(dg2d_error_message(), name)) continue;
+        if (!strcmp(name, "sensor") || !strcmp(name, "viscosity"))
+            return BAD_INPUT("only a run with shocks = on has the field '%s'", name);
+        if (!strcmp(name, "nx") || !strcmp(name, "ny"))
+            return BAD_INPUT("only an [integral] along a boundary has the normal '%s'", name);
+    }
+    Listing fields = {""};
+    for (int k = 0; k < terms->plain; k++) listing_add(&fields, terms->name[k]);
+    return BAD_INPUT("in the field '%.200s': %s\nThe fields are %s", text, dg2d_error_message(),
+                     fields.text);
+}
+
+int terms_compile(const Terms *terms, const Constants *constants, const char *text,
+                  Expression **expression) {
+    const int term = names_find(terms->name, text);
+    if (term >= 0) return compile_term(term, expression);
+    SCRATCH(scratch);
+    Formula formula = {0};
+    int status = formula_scan(&scratch, text, &formula);
+    if (!status) status = expression_compile(constants, text, terms->name, expression);
+    if (status) return status == DG2D_BAD_INPUT ? refuse(terms, &formula, text) : status;
+    for (int k = 0; k < formula.names; k++) {
+        const int named = names_find(terms->name, formula.name[k]);
+        if (named >= 0 && !expression_uses_variables(*expression, named, 1))
+            log_warning("in '%.200s', %s is the config's constant, which hides the field", text,
+                        formula.name[k]);
+    }
     return DG2D_OK;
 }

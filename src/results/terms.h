@@ -22,3 +22,7 @@ int terms_list(Pool *pool, const Problem *problem, int extras, Terms *terms);
 
 // Whether the app has a velocity u, v.
 bool is_flow(const dg2d_app *app);
+
+// Compiles a field's name, or an expression from the command line. `constants` may be NULL.
+int terms_compile(const Terms *terms, const Constants *constants, const char *text,
+                  Expression **expression);

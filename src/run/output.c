@@ -178,7 +178,7 @@ static void draw_picture(const Run *run) {
     const Path path = path_in(run->directory.path, PICTURE_FILE);
     if (picture_check(path.text))
         log_note("no %s: %s", PICTURE_FILE, dg2d_error_message());
-    else if (picture_of_solution(run->stepper->solution, NULL, NULL,
+    else if (picture_of_solution(&(States){.solution = run->stepper->solution},
                                  &(PictureOptions){.path = path.text}))
         log_warning("no %s: %s", PICTURE_FILE, dg2d_error_message());
 }

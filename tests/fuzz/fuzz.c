@@ -1,7 +1,7 @@
 // fuzz ROUNDS SEED FILE...
 //
-// Damages each file at random, ROUNDS times, and reads it as a config or as a mesh. Each result
-// must be a success, or a refusal that names the file. The files are changed in place and then
+// Damages each file at random, ROUNDS times, and reads it as its suffix says. Each result must
+// be a success, or a refusal that names the file. The files are changed in place and then
 // restored, so after a crash the one at fault holds the input that caused it.
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,11 +9,15 @@
 #include <unistd.h>
 
 #include "base/log.h"
+#include "base/suggest.h"
 #include "base/text.h"
 #include "config/case.h"
+#include "config/point_file.h"
 #include "dg2d/dg2d.h"
 #include "mesh/library/tables.h"
 #include "parallel/partition.h"
+#include "results/vtk/frame.h"
+#include "results/vtk/series.h"
 
 enum { LARGEST_SAMPLE = 1 << 20, MOST_CHANGES = 4, LONGEST_PIECE = 64, SECONDS_A_ROUND = 30 };
 
@@ -132,15 +136,36 @@ static int use_mesh(const char *path) {
     return DG2D_OK;
 }
 
+static int use_points(const char *path) {
+    SCRATCH(scratch);
+    int count;
+    double(*x)[2];
+    TRY(point_file_read(&scratch, path, &count, &x));
+    return isfinite(x[count - 1][0]) && isfinite(x[0][1]) ? DG2D_OK
+                                                          : FAILURE("a point is not finite");
+}
+
+static int use_series(const char *path) {
+    SCRATCH(scratch);
+    int count;
+    const char **frames;
+    TRY(series_list(&scratch, path, &count, &frames));
+    return *frames[count - 1] ? DG2D_OK : FAILURE("a frame has no name");
+}
+
 static int fuzz_file(const char *path, long rounds) {
     SCRATCH(scratch);
     Buffer sample, copy;
     const char *suffix = strrchr(path, '.'), *stem;
-    int (*use)(const char *) = suffix && !strcmp(suffix, ".ini") ? use_config : use_mesh;
+    int (*use)(const char *) = has_suffix(path, ".ini")   ? use_config
+                               : has_suffix(path, ".csv") ? use_points
+                               : has_suffix(path, ".pvd") ? use_series
+                               : has_suffix(path, ".vtu") ? frame_check
+                                                          : use_mesh;
     FORMAT(&scratch, stem, "%.*s", (int)(suffix ? suffix - path : 0), path);
     TRY(file_read(&scratch, path, LARGEST_SAMPLE, &sample.bytes, &sample.size));
     NEW(&scratch, copy.bytes, sample.size + (size_t)MOST_CHANGES * LONGEST_PIECE);
-    if (use == use_mesh) TRY(use(path));
+    if (use != use_config) TRY(use(path));
     long accepted = 0;
     for (long round = 0; round < rounds; round++) {
         memcpy(copy.bytes, sample.bytes, copy.size = sample.size);

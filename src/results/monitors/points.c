@@ -24,7 +24,7 @@ int points_locate(Pool *pool, const Space *space, const PartLocator *locator, in
     int64_t *lowest = pool_allocate(&scratch, count, sizeof *lowest);
     TRY_ALL(part->comm, nearest && lowest ? allocate(pool, space, p) : DG2D_FAILED);
     for (int k = 0; k < count; k++) {
-        p->at[k] = part_locate(locator, x[k]);
+        p->at[k] = part_locate_close(locator, x[k]);
         nearest[k] = p->at[k].cell < 0 ? INFINITY : p->at[k].outside;
     }
     MPI_Allreduce(MPI_IN_PLACE, nearest, count, MPI_DOUBLE, MPI_MIN, part->comm);

@@ -7,9 +7,11 @@
 
 #include "base/collective.h"
 #include "base/staged.h"
+#include "base/text.h"
 #include "results/csv.h"
 #include "results/directory.h"
 #include "results/vtk/vtu.h"
+#include "results/vtk/xml.h"
 
 #define PASSING "<!-- the last state -->"
 
@@ -41,20 +43,48 @@ static int write_index(const Series *s, const Frame *passing) {
     return staged_commit(&file);
 }
 
-static char *attribute(char *line, const char *opening) {
-    char *found = strstr(line, opening);
-    return found ? found + strlen(opening) : NULL;
+// `file` gets NULL after the last entry. Its time is NAN if it is not a frame that stays.
+static int next_entry(Pool *pool, const char **text, char **file, double *time) {
+    char *tag, *when, *end;
+    *file = NULL;
+    TRY(xml_next(pool, text, "DataSet", &tag));
+    if (!tag) return DG2D_OK;
+    TRY(xml_attribute(pool, tag, "timestep", &when));
+    *time = strtod(when, &end);
+    if (end == when || !strncmp(*text, PASSING, strlen(PASSING))) *time = NAN;
+    return xml_attribute(pool, tag, "file", file);
 }
 
-static int read_index(Series *s, FILE *stream, double time) {
-    for (char line[256]; fgets(line, sizeof line, stream);) {
-        char *when = attribute(line, "timestep=\""), *name = attribute(line, "file=\"");
-        if (!when || !name || strstr(line, PASSING)) continue;
-        const double its_time = strtod(when, NULL);
-        const Frame frame = {frame_number(strsep(&name, "\"")), its_time};
+static int read_index(Series *s, const char *path, double time) {
+    SCRATCH(scratch);
+    char *bytes, *file;
+    size_t size;
+    Frame frame;
+    TRY(file_read(&scratch, path, INT_MAX, &bytes, &size));
+    for (const char *text = bytes;;) {
+        TRY(next_entry(&scratch, &text, &file, &frame.time));
+        if (!file) return DG2D_OK;
+        frame.number = frame_number(file);
         if (frame.number > s->latest.number && frame.time <= time) TRY(remember(s, frame));
     }
-    return DG2D_OK;
+}
+
+int series_list(Pool *pool, const char *path, int *count, const char ***frames) {
+    SCRATCH(scratch);
+    char *bytes, *file;
+    double time;
+    TRY(csv_read_text(&scratch, path, &bytes));
+    if (!strstr(bytes, "</Collection"))
+        return BAD_INPUT("%s is cut short, or is no series: it lacks </Collection>", path);
+    *count = 0, *frames = NULL;
+    size_t room = 0;
+    for (const char *text = bytes;; ++*count) {
+        TRY(next_entry(&scratch, &text, &file, &time));
+        if (!file) return *count ? DG2D_OK : BAD_INPUT("%s lists no frames", path);
+        if (!*file) return BAD_INPUT("%s: its DataSet %d names no file", path, *count + 1);
+        GROW(pool, *frames, room, *count);
+        FORMAT(pool, (*frames)[*count], "%s", path_beside(path, file).text);
+    }
 }
 
 // The run will make these again.
@@ -78,14 +108,12 @@ static void skip_present_frames(Series *s) {
 }
 
 static int open_alone(Series *s, double time) {
-    FILE *stream = fopen(path_in(s->directory, SERIES_FILE).text, "re");
-    if (!stream) {
+    const Path index = path_in(s->directory, SERIES_FILE);
+    if (access(index.text, R_OK)) {
         skip_present_frames(s);
         return s->latest.number < 0 ? write_index(s, NULL) : DG2D_OK;
     }
-    const int status = read_index(s, stream, time);
-    fclose(stream);
-    TRY(status);
+    TRY(read_index(s, index.text, time));
     TRY(write_index(s, NULL));
     remove_later_frames(s);
     return DG2D_OK;

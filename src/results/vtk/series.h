@@ -25,3 +25,6 @@ int series_open(Series *series, double time);
 // Collective. A frame that does not `stay` is the state at which a run happened to end: a restart
 // replaces it, so that the series is that of an unbroken run.
 int series_add(Series *series, const Readout *readout, bool stays);
+
+// The paths of the frames that a .pvd file lists, in its order. Not collective.
+int series_list(Pool *pool, const char *path, int *count, const char ***frames);

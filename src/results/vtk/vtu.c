@@ -42,7 +42,12 @@ typedef struct {
     int64_t points_before, cells_before;
 } Writer;
 
-static void vtk_points(dg2d_shape shape, int order, double (*xi)[2]) {
+int vtu_order(const Space *space) {
+    const int geometry = space->part->global_curved ? space->part->geometry_order : 1;
+    return space->order > geometry ? space->order : geometry;
+}
+
+void vtu_points(dg2d_shape shape, int order, double (*xi)[2]) {
     int lattice[MAX_NODES];
     double uniform[MAX_NODES][2];
     vtk_node_order(shape, order, lattice);
@@ -206,7 +211,7 @@ static int write_shape(Writer *w, dg2d_shape shape) {
     const Space *space = w->readout->solution->space;
     const int n = shape_nodes(shape, w->order);
     double xi[MAX_NODES][2];
-    vtk_points(shape, w->order, xi);
+    vtu_points(shape, w->order, xi);
     TRY_ALL(w->file->comm, sampler_create(&scratch, space, shape, n, xi, &w->sampler));
     TRY(write_arrays(w, true));
     TRY(write_arrays(w, false));
@@ -221,9 +226,7 @@ int vtu_write(const char *path, const Readout *readout, bool single_writer) {
     const Part *part = space->part;
     SCRATCH(scratch);
     SHARED_FILE(file);
-    Writer w = {.readout = readout, .file = &file};
-    w.order = part->global_curved ? part->geometry_order : 1;
-    if (space->order > w.order) w.order = space->order;
+    Writer w = {.readout = readout, .file = &file, .order = vtu_order(space)};
     for (int shape = 0; shape < SHAPES; shape++) {
         w.cells += part->global_cells[shape];
         w.points += part->global_cells[shape] * shape_nodes(shape, w.order);
