@@ -151,6 +151,7 @@ viscosity = nu*U*L
 u = U/tau*(4*dg*Y*(1 - Y) + bump)
 [forces wall]
 boundary = bottom
+speed = U
 [boundary bottom, top]
 type = wall
 """
@@ -194,6 +195,8 @@ u = U*g*Y
 temperature = {PRESSURE}/(M*A)
 [forces wall]
 boundary = bottom
+density = M
+speed = U
 pressure = {PRESSURE}
 """
 EXPLICIT, IMPLICIT = ["lsrk4", "rk4", "ssprk3"], ["bdf2", "esdirk3", "esdirk4"]

@@ -1,4 +1,4 @@
-"""Symmetry planes, heated walls, what the surface file says of them, and free streams in SI units."""
+"""Symmetry planes, heated walls, their surface files, and free streams in SI units."""
 
 import math
 
@@ -247,5 +247,6 @@ def test_a_free_stream_in_si_units_is_like_its_twin(dg2d):
 
 
 def test_kelvins_without_a_gas_constant(dg2d):
-    done = dg2d.call(*dg2d.words(CYLINDER, "constants.T=1", "freestream.temperature=250", "--check"))
+    words = dg2d.words(CYLINDER, "constants.T=1", "freestream.temperature=250", "--check")
+    done = dg2d.call(*words)
     assert done.returncode == 0 and "287.05" in done.stderr

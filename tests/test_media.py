@@ -5,7 +5,7 @@ from conftest import ROOT
 
 MAXWELL = ROOT / "configs/modules/maxwell.ini"
 FIELDS = "u = U\nqx = Qx\nqy = Qy\n"
-# A plane wave of frequency 2 meets the speed 1/2 at x = 0. Its wave numbers are (a, 1), then (b, 1).
+# A plane wave of frequency 2 meets the speed 1/2 at x = 0. Its wave vector is (a, 1), then (b, 1).
 REFRACTION = f"""
 [constants]
 a = sqrt(3)

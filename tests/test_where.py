@@ -61,7 +61,8 @@ u = y*(1 - y)
 def disc(dg2d):
     """A fan of 16 triangles, without any markers."""
     cells = "".join(f"5 16 {k} {(k + 1) % 16}\n" for k in range(16))
-    points = "".join(f"{math.cos(k * math.pi / 8)} {math.sin(k * math.pi / 8)}\n" for k in range(16))
+    angles = [k * math.pi / 8 for k in range(16)]
+    points = "".join(f"{math.cos(angle)} {math.sin(angle)}\n" for angle in angles)
     (dg2d.folder / "disc.su2").write_text(
         f"NDIME= 2\nNELEM= 16\n{cells}NPOIN= 17\n{points}0 0\nNMARK= 0\n")
 
@@ -96,7 +97,8 @@ def test_untagged_edges_get_a_cure(dg2d, disc):
     ("[boundary a]\nwhere = x == 0\ntype = periodic\nwith = b\n"
      "[boundary b]\nwhere = x == 1\ntype = periodic\n", dict(a=4, b=4)),
     ("[boundary left]\ntype = periodic\n"
-     "[boundary fence]\nwhere = y > 0 && y < 0.5\ntype = outflow\n", dict(left=2, right=2, fence=4))],
+     "[boundary fence]\nwhere = y > 0 && y < 0.5\ntype = outflow\n",
+     dict(left=2, right=2, fence=4))],
     ids=["made", "shortened"])
 def test_periodic_sides(dg2d, sections, edges):
     summary = dg2d.run(PERIODIC + sections)
@@ -122,7 +124,7 @@ def test_a_restart_sees_a_changed_constant(dg2d):
         summary = dg2d.run(PLATE, "--restart", f"time.end={end}", "time.scheme=bdf2",
                            "time.dt=0.05", f"constants.edge={edge}")
         assert summary["integrals"]["length"] == approx(length)
-        assert any("other regions or boundaries" in text for text in summary["warnings"]) == (edge < 1)
+        assert any("or boundaries than" in text for text in summary["warnings"]) == (edge < 1)
 
 
 def test_a_partitioned_file_must_agree(dg2d):
@@ -134,7 +136,7 @@ def test_a_partitioned_file_must_agree(dg2d):
 
 @pytest.mark.parametrize("old, new, said", [
     ("x < edge", "x < 0", "case.ini:10: where selects no edge"),
-    ("type = dirichlet", "type = dirichlet\nwhere = x < 0.2", "claimed both by 'top' and by 'heater'"),
+    ("type = dirichlet", "type = dirichlet\nwhere = x < 0.2", "both by 'top' and by 'heater'"),
     ("x < edge", "x < t", "cannot depend on t"),
     ("x < edge", "x < egde", "'edge'"),
     ("where", "wher", "'where'"),

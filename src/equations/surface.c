@@ -73,13 +73,12 @@ static void y_plus(const dg2d_app *app, const dg2d_points *at, const double *vis
     }
 }
 
-void app_surface_fields(const dg2d_app *app, const dg2d_points *at, const double *viscous,
-                        const double *spacing, double *values) {
-    const size_t n = at->n;
-    for (size_t k = 0; k < SURFACE_FIELDS * n; k++) values[k] = NAN;
-    named_field(app, at, "temperature", NAN, values + SURFACE_TEMPERATURE * n);
-    if (app_has_surface_field(app, SURFACE_HEAT_FLUX))
-        heat_flux(app, at, viscous, values + SURFACE_HEAT_FLUX * n);
-    if (app_has_surface_field(app, SURFACE_Y_PLUS))
-        y_plus(app, at, viscous, spacing, values + SURFACE_Y_PLUS * n);
+void app_surface_field(const dg2d_app *app, SurfaceField field, const dg2d_points *at,
+                       const double *viscous, const double *spacing, double *values) {
+    if (field == SURFACE_TEMPERATURE || !app_has_surface_field(app, field))
+        named_field(app, at, SURFACE_NAMES[field], NAN, values);
+    else if (field == SURFACE_HEAT_FLUX)
+        heat_flux(app, at, viscous, values);
+    else
+        y_plus(app, at, viscous, spacing, values);
 }

@@ -17,6 +17,6 @@ bool app_has_surface_field(const dg2d_app *app, SurfaceField field);
 
 // `at` has the state on the boundary, its normals and gradients. viscous[nc][n] is the flux that
 // leaves the domain there, and spacing[n] that of the solution's nodes across the wall.
-// values[SURFACE_FIELDS][n] gets NAN for the fields that the app lacks.
-void app_surface_fields(const dg2d_app *app, const dg2d_points *at, const double *viscous,
-                        const double *spacing, double *values);
+// values[n] means nothing if the app lacks the field.
+void app_surface_field(const dg2d_app *app, SurfaceField field, const dg2d_points *at,
+                       const double *viscous, const double *spacing, double *values);

@@ -42,6 +42,7 @@ static void write_keys(FILE *out, const dg2d_key *key, bool on_boundary, int var
         }
         if (key->flags & DG2D_OPTIONAL ? variant % 2 == 0 : key->fallback && !field) continue;
         if (!strcmp(key->name, "typical-mach") && variant % 3 == 1) continue; // Rusanov's flux
+        if (!strcmp(key->name, "heat-flux") && variant % 2) continue; // it has a temperature
         fprintf(out, "%s = ", key->name);
         for (int k = 0; k < (key->count ? key->count : 1); k++)
             fprintf(out, "%s%g%s", k ? ", " : "",

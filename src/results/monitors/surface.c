@@ -68,7 +68,8 @@ static void sample_fields(const Solution *solution, Sampler *s, const EdgeFlux *
     dg2d_points at = sampler_points(s, solution->problem, solution->time);
     at.normal = flux->normal;
     if (app->fvisv) at.u = flux->state;
-    app_surface_fields(app, &at, flux->viscous, spacing, fields);
+    for (int k = 0; k < SURFACE_FIELDS; k++)
+        app_surface_field(app, k, &at, flux->viscous, spacing, fields + k * n);
 }
 
 static int add_points(Wall *wall, const EdgeFlux *flux) {
