@@ -37,12 +37,13 @@ bool app_has_surface_field(const dg2d_app *app, SurfaceField field) {
 static void named_field(const dg2d_app *app, const dg2d_points *at, const char *name,
                         double otherwise, double *values) {
     const int variable = place_of(variables(app), name), derived = place_of(app->derived, name);
-    double all[DG2D_MAX_COMPONENTS * at->n];
+    const size_t n = at->n;
+    double all[DG2D_MAX_COMPONENTS * n];
     dg2d_callback *evaluate = variable >= 0 ? app->to_variables : derived >= 0 ? app->derive : NULL;
     if (evaluate) evaluate(at, all);
     const double *field = evaluate ? all : at->u;
     const int row = variable >= 0 ? variable : derived;
-    for (int i = 0; i < at->n; i++) values[i] = row < 0 ? otherwise : field[row * at->n + i];
+    for (size_t i = 0; i < n; i++) values[i] = row < 0 ? otherwise : field[row * n + i];
 }
 
 // A gas's flux of energy is the heat and the work of the stress.
@@ -65,8 +66,8 @@ static void y_plus(const dg2d_app *app, const dg2d_points *at, const double *vis
     for (size_t i = 0; i < n; i++) shear[size + x + i] = 1;
     dg2d_points sheared = *at;
     sheared.q = shear;
-    app->fvisv(&sheared, flux);
     named_field(app, at, "rho", 1, rho);
+    app->fvisv(&sheared, flux);
     for (size_t i = 0; i < n; i++) {
         const double tau = viscous[x + i] * at->normal[n + i] - viscous[x + n + i] * at->normal[i];
         y[i] = spacing[i] * sqrt(fabs(tau) / rho[i]) / -flux[size + x + i];
