@@ -47,6 +47,11 @@ int argument_take(const Syntax *syntax, char ***words, Argument *argument) {
     if (!option->value) return equals ? BAD_INPUT("%s takes no value", option->name) : DG2D_OK;
     if (!equals && next && !is_option(next)) argument->value = *(*words)++;
     if (argument->value ? *argument->value : *option->value == '[') return DG2D_OK;
+    const bool may_be_value =
+        !equals && next && next[0] == '-' && next[1] != '-' && strcmp(next, "-o") != 0;
+    if (may_be_value)
+        return BAD_INPUT("%s needs a value; if that is '%s', write %s=%s", option->name, next,
+                         option->name, next);
     return BAD_INPUT("%s needs a value: %s", option->name, option->value);
 }
 

@@ -96,7 +96,7 @@ static int plot_result(const PlotRequest *request) {
     TRY(picture_of_solution(&states, &options));
     const char *last = frames ? picture_frame_path(&scratch, options.path, frames - 1) : NULL;
     if (last)
-        log_note("the pictures are numbered from 0 to %s", last);
+        log_note("the last of the numbered pictures is %s", last);
     else
         log_note("the picture is %s", options.path);
     return DG2D_OK;

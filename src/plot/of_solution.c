@@ -102,7 +102,7 @@ static int draw(const Drawing *d, int frame) {
     Figure figure;
     Bar bar;
     figure_lay_out(&figure, &d->view,
-                   time > 0 || d->states->frames ? label_of("t = %.6g", time).text : "");
+                   time > 0 || d->states->frames > 1 ? label_of("t = %.6g", time).text : "");
     bar_lay_out(&bar, &d->scale, &figure,
                 !strcmp(field, "mach")        ? "Mach number"
                 : !strcmp(field, "von_mises") ? "von Mises stress"

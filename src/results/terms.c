@@ -38,6 +38,7 @@ static int refuse(const Terms *terms, const Formula *formula, const char *text) 
     for (int k = 0; k < formula->names; k++) {
         const char *name = formula->name[k];
         if (names_find(terms->name, name) >= 0 || !strstr(dg2d_error_message(), name)) continue;
+        if (strchr(name, '(')) return DG2D_BAD_INPUT; // that message lists the fields
         if (!strcmp(name, "sensor") || !strcmp(name, "viscosity"))
             return BAD_INPUT("only a run with shocks = on has the field '%s'", name);
         if (!strcmp(name, "nx") || !strcmp(name, "ny"))
