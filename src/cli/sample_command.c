@@ -25,9 +25,9 @@ static const Option OPTIONS[] = {
     {0}};
 
 const Syntax SAMPLE_SYNTAX = {
-    "Usage: [mpirun -n N] dg2d sample RESULT.h5|FRAME.vtu --grid NX,NY|--points FILE.csv -o FILE\n"
+    "Usage: [mpirun -n N] dg2d sample RESULT.h5|FRAME.vtu [OPTION]... -o FILE\n"
     "\n"
-    "Evaluates a result at its full order, for numpy or a spreadsheet.",
+    "Evaluates a result at its full order, on a grid or at given points.",
     OPTIONS};
 
 typedef struct {
