@@ -4,7 +4,7 @@ import argparse
 import shutil
 import sys
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 sys.dont_write_bytecode = True
@@ -12,7 +12,7 @@ import pyfr_case  # noqa: E402
 import pyfr_cylinder  # noqa: E402
 from pyfr_case import PARTS, Result, Tuning  # noqa: E402
 from validation import ROOT, Runner  # noqa: E402
-from vortex import Roofline, Vortex, cost  # noqa: E402
+from vortex import Roofline, Vortex, cost, print_spread  # noqa: E402
 
 SHAPES = ("triangle", "quad")
 EQUATIONS = ("euler", "navier-stokes")
@@ -32,6 +32,7 @@ class Peers:
     seconds: float
     tuning: Tuning = Tuning()
     agreed: bool = True
+    repeats: list[list[float]] = field(default_factory=list)
 
     def steps(self, case: Vortex) -> int:
         step = 200e-9 * case.nodes() * (1 if case.equations == "euler" else 3)
@@ -61,6 +62,7 @@ class Peers:
             ours += [self.ours(case, self.steps(case)) for _ in range(2)]
             without.append(self.theirs(case, anti_aliased=False))
             ours += [self.ours(case, self.steps(case)) for _ in range(2)]
+        self.repeats += [[result.ns for result in runs] for runs in (theirs, without, ours)]
         ns, errors = best(ours), ours[0].error / theirs[0].error
         self.agreed &= 1 / ERRORS_AGREE < errors < ERRORS_AGREE
         print(f"| {case} | {ns:.1f} ({self.roofline.shares(case, ns)}) | {best(theirs) / ns:.2f} | "
@@ -109,6 +111,7 @@ def main() -> None:
         for case in (Vortex(name, shape, order)
                      for name in args.equations for shape in SHAPES for order in args.orders):
             peers.compare(case)
+        print_spread(peers.repeats)
         if not args.no_cylinder:
             peers.cylinder()
     sys.exit(0 if peers.agreed else "the two programs' results differ too much")

@@ -1,14 +1,15 @@
 """The start of configs/cylinder.ini with the `pyfr` on PATH: a graded, curved mesh."""
 
 import csv
+import re
 import subprocess
 from pathlib import Path
 
 from pyfr_case import loop_so_far, pyfr
 from validation import ROOT, Runner
 
-MACH, REYNOLDS, END = 0.2, 100, 1.0
-MESH = ("mesh.cells=48,40", "mesh.geometry-order=3")
+MACH, REYNOLDS, END = 0.2, 100, 0.5
+MESH = ("mesh.cells=24,20", "mesh.geometry-order=3")
 SETTINGS = (*MESH, f"freestream.mach={MACH}", f"time.end={END}", "time.dt=", "output.every=",
             "output.history-steps=1000000", "checkpoint.enabled=off")
 CONFIG = """
@@ -63,6 +64,7 @@ basename = cylinder-{{n}}
 async-timeout = 0
 [soln-plugin-fluidforce-wall]
 nsteps = 10
+quad-deg = 8
 file = forces.csv
 header = true
 """
@@ -73,6 +75,11 @@ def import_mesh(runner: Runner) -> None:
     subprocess.run([runner.program, "mesh", ROOT / "configs" / "cylinder.ini", "-o", "cylinder.msh",
                     *(word for setting in MESH for word in ("--set", setting))],
                    cwd=runner.folder, check=True, capture_output=True)
+    # PyFR wants the cells in a group called fluid.
+    path = runner.folder / "cylinder.msh"
+    head, cells = path.read_text().split("$Elements")
+    path.write_text(head.replace("$PhysicalNames\n2\n", '$PhysicalNames\n3\n2 3 "fluid"\n') +
+                    "$Elements" + re.sub(r"(?m)^(\d+ 36 2) \d+ \d+", r"\1 3 3", cells))
     pyfr(runner.folder, "import", "cylinder.msh", "cylinder.pyfrm")
 
 

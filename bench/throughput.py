@@ -2,7 +2,6 @@
 
 import argparse
 import random
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -12,7 +11,7 @@ from typing import Any
 
 sys.dont_write_bytecode = True
 from validation import ROOT, Runner  # noqa: E402
-from vortex import Roofline, Vortex, cost  # noqa: E402
+from vortex import Roofline, Vortex, cost, print_spread  # noqa: E402
 
 EULER_ONLY = ["equations.flux=", "exact.rho=", "integral mass.expression=u",
               *(f"initial.{name}=" for name in ("rho", "v", "p"))]
@@ -24,19 +23,22 @@ def steps_for(case: Vortex, seconds: float) -> int:
     return max(2, round(seconds / 150e-9 / case.nodes()))
 
 
-def table(run: Runner, orders: list[int], cells: int, seconds: float, roofline: Roofline) -> None:
+def table(run: Runner, orders: list[int], cells: int, seconds: float, rounds: int,
+          roofline: Roofline) -> None:
     print(f"\n{cells} x {cells} squares. In brackets: shares of peak arithmetic, bandwidth.\n")
     print("| Equations | Cells |", " | ".join(f"p = {p}" for p in orders), "|")
     print("|---|---|" + "---|" * len(orders))
-    for equations in ("euler", "navier-stokes", *OTHERS):
-        for shape in ("triangle", "quad"):
-            row = []
-            for order in orders:
-                case = Vortex(equations, shape, order, cells)
-                extra = [*EULER_ONLY, *OTHERS[equations]] if equations in OTHERS else []
-                ns = cost(case.run(run, steps_for(case, seconds), *extra))
-                row.append(f"{ns:.1f}" + ("" if extra else f" ({roofline.shares(case, ns)})"))
-            print(f"| {equations} | {shape}s |", " | ".join(row), "|", flush=True)
+    rows = [[Vortex(equations, shape, order, cells) for order in orders]
+            for equations in ("euler", "navier-stokes", *OTHERS) for shape in ("triangle", "quad")]
+    costs: dict[Vortex, list[float]] = {case: [] for row in rows for case in row}
+    for case in [*costs] * rounds:
+        extra = [*EULER_ONLY, *OTHERS[case.equations]] if case.equations in OTHERS else []
+        costs[case].append(cost(case.run(run, steps_for(case, seconds), *extra, "exact.rho=")))
+    for row in rows:
+        print(f"| {row[0].equations} | {row[0].shape}s |", *(
+            f"{min(costs[case]):.1f} |" if case.equations in OTHERS else
+            f"{min(costs[case]):.1f} ({roofline.shares(case, min(costs[case]))}) |" for case in row))
+    print_spread(list(costs.values()))
 
 
 def shuffled_disc(run: Runner, cells: int) -> Path:
@@ -65,16 +67,17 @@ def variants(run: Runner, cells: int, seconds: float, rounds: int) -> None:
     cases: dict[str, tuple[tuple[str, ...], Callable[[], dict[str, Any]]]] = {
         "ten times the cells": ((), lambda: large.run(run, steps_for(large, 2 * seconds))),
         "unstructured, curved, in random order": ((), lambda: run(disc, *timing)),
-        "quadrilaterals": ((), lambda: plain.run(run, steps, "mesh.element=quad")),
         "Roe's flux": ((), lambda: plain.run(run, steps, "equations.flux=roe")),
+        "the HLLC flux": ((), lambda: plain.run(run, steps, "equations.flux=hllc")),
         "sources that use t": ((), lambda: plain.run(run, steps, *SOURCES)),
         "shocks = on, smooth flow": (
             (ssp,), lambda: plain.run(run, steps, ssp, "discretization.shocks=on")),
     }
     print(f"\n| Euler, order 3 | Cost over that on {cells}^2 x 2 triangles |\n|---|---|")
     for name, (settings, variant) in cases.items():
-        ratios = [cost(variant()) / cost(plain.run(run, steps, *settings)) for _ in range(rounds)]
-        print(f"| {name} | {statistics.median(ratios):.2f} |", flush=True)
+        turns = [(cost(variant()), cost(plain.run(run, steps, *settings))) for _ in range(rounds)]
+        best, best_plain = map(min, zip(*turns))
+        print(f"| {name} | {best / best_plain:.2f} |", flush=True)
     most, least = (case.run(run, 1)["memory"]["max_rank_mb"] for case in (large, Vortex(cells=2)))
     print(f"\nMemory beyond start-up: {(most - least) * 1e6 / large.nodes():.0f} bytes a node")
 
@@ -84,15 +87,15 @@ def main() -> None:
     parser.add_argument("--program", type=Path, default=ROOT / "build" / "dg2d")
     parser.add_argument("--orders", type=int, nargs="*", default=[1, 2, 3, 4, 5, 8])
     parser.add_argument("--cells", type=int, default=100)
-    parser.add_argument("--seconds", type=float, default=0.7, help="of each run, roughly")
-    parser.add_argument("--rounds", type=int, default=5, help="of the ratios")
+    parser.add_argument("--seconds", type=float, default=0.4, help="of each run, at most")
+    parser.add_argument("--rounds", type=int, default=7, help="of which the best counts")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         run = Runner(args.program.resolve(), 1, Path(folder))
         roofline = Roofline(run.program)
         print(roofline)
         if args.orders:
-            table(run, args.orders, args.cells, args.seconds, roofline)
+            table(run, args.orders, args.cells, args.seconds, max(args.rounds, 1), roofline)
         if args.rounds:
             variants(run, args.cells, args.seconds, args.rounds)
 

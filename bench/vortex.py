@@ -1,5 +1,6 @@
 """The case that the speed measurements share: configs/vortex.ini, with nothing written."""
 
+import statistics
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -63,6 +64,16 @@ class Vortex:
 
 def cost(summary: dict[str, Any]) -> float:
     return float(summary["timing"]["ns_per_node_rhs"])
+
+
+def print_spread(repeats: list[list[float]]) -> None:
+    """Of the repeats of each of several measurements, over the best."""
+    ordered = [sorted(times) for times in repeats if len(times) > 1]
+    for name, ratios in (("second best", [times[1] / times[0] for times in ordered]),
+                         ("slowest", [times[-1] / times[0] for times in ordered])):
+        if ratios:
+            print(f"The {name} run takes {statistics.median(ratios):.2f} times the best as a rule, "
+                  f"and at most {max(ratios):.2f}.")
 
 
 class Roofline:
