@@ -69,25 +69,25 @@ class Peers:
               f"{best(without) / ns:.2f} | {errors:.2f} | "
               f"{ours[0].megabytes:.0f} / {theirs[0].megabytes:.0f} |", flush=True)
 
-    def cylinder(self) -> None:
-        """Each program with each of its schemes that suit; the fastest of each are compared."""
-        pyfr_cylinder.import_mesh(self.runner)
-        runs: dict[tuple[str, str], list[tuple[float, float]]] = {}
+    def cylinder(self, mesh: str) -> None:
+        """Each program with each of its schemes that may be the fastest."""
+        config = pyfr_cylinder.prepare(self.runner, mesh)
+        runs: dict[str, list[tuple[float, float]]] = {}
         for _ in range(self.rounds):
-            for scheme in ("lsrk4", "multirate"):
-                found = self.runner("cylinder.ini", *pyfr_cylinder.SETTINGS,
-                                    f"time.scheme={scheme}")
-                runs.setdefault(("dg2d", scheme), []).append(
+            for viscous in ("compact", "ldg"):
+                found = self.runner(config, "time.scheme=multirate",
+                                    f"discretization.viscous={viscous}")
+                runs.setdefault(f"dg2d, {viscous}", []).append(
                     (found["forces"]["cylinder"]["cd"], found["timing"]["solve_s"]))
             for scheme, anti_aliased in (("rk45", True), ("rk45", False), ("rk34", False)):
-                name = scheme + (" with quadrature" if anti_aliased else "")
-                runs.setdefault(("PyFR", name), []).append(
+                name = f"PyFR, {scheme}" + (" with quadrature" if anti_aliased else "")
+                runs.setdefault(name, []).append(
                     pyfr_cylinder.run(self.runner.folder, scheme, anti_aliased, self.tuning.block))
-        print("\n| The cylinder's start | Scheme | Cd | Seconds |\n" + "|---" * 4 + "|")
-        for (program, scheme), results in runs.items():
+        print(f"\n| {mesh}, {found['nodes']} nodes | Cd | Seconds |\n" + "|---" * 3 + "|")
+        for name, results in runs.items():
             drag = results[0][0]
-            self.agreed &= abs(drag / runs["dg2d", "lsrk4"][0][0] - 1) < DRAGS_AGREE
-            print(f"| {program} | {scheme} | {drag:.4f} | {min(s for _, s in results):.2f} |")
+            self.agreed &= abs(drag / runs["dg2d, compact"][0][0] - 1) < DRAGS_AGREE
+            print(f"| {name} | {drag:.4f} | {min(seconds for _, seconds in results):.2f} |")
 
 
 def main() -> None:
@@ -112,8 +112,8 @@ def main() -> None:
                      for name in args.equations for shape in SHAPES for order in args.orders):
             peers.compare(case)
         print_spread(peers.repeats)
-        if not args.no_cylinder:
-            peers.cylinder()
+        for mesh in () if args.no_cylinder else pyfr_cylinder.MESHES:
+            peers.cylinder(mesh)
     sys.exit(0 if peers.agreed else "the two programs' results differ too much")
 
 

@@ -1,4 +1,4 @@
-"""The start of configs/cylinder.ini with the `pyfr` on PATH: a graded, curved mesh."""
+"""The start of the flow past a cylinder, on graded and curved meshes, for dg2d and for PyFR."""
 
 import csv
 import re
@@ -6,12 +6,53 @@ import subprocess
 from pathlib import Path
 
 from pyfr_case import loop_so_far, pyfr
-from validation import ROOT, Runner
+from validation import Runner
 
 MACH, REYNOLDS, END = 0.2, 100, 0.5
-MESH = ("mesh.cells=24,20", "mesh.geometry-order=3")
-SETTINGS = (*MESH, f"freestream.mach={MACH}", f"time.end={END}", "time.dt=", "output.every=",
-            "output.history-steps=1000000", "checkpoint.enabled=off")
+MESHES = {
+    "triangles, curved at the wall": "file = cylinder.geo",
+    "an O-grid of curved quads": "shape = trefftz\ncenter = 0, 0\nexponent = 1\nradius = 50\n"
+                                 "cells = 24, 20\nelement = quad"}
+GEOMETRY = """
+SetFactory("OpenCASCADE");
+Circle(1) = {0, 0, 0, 0.5};
+Circle(2) = {0, 0, 0, 20};
+Curve Loop(1) = {1};
+Curve Loop(2) = {2};
+Plane Surface(1) = {2, 1};
+Physical Curve("wall") = {1};
+Physical Curve("far") = {2};
+Physical Surface(3) = {1};
+Field[1] = MathEval;
+Field[1].F = "0.2*sqrt(x^2 + y^2)";
+Background Field = 1;
+Mesh.MeshSizeExtendFromBoundary = 0;
+"""
+OURS = """
+[mesh]
+{mesh}
+geometry-order = 3
+[equations]
+name = navier-stokes
+flux = rusanov
+[freestream]
+mach = {mach}
+reynolds = {reynolds}
+[initial]
+u = 1 - exp(-10*(sqrt(x^2 + y^2) - 0.5))
+[boundary wall]
+type = wall
+[boundary far]
+type = farfield
+[time]
+end = {end}
+[output]
+history-steps = 1000000
+[checkpoint]
+enabled = off
+[forces cylinder]
+boundary = wall
+"""
 CONFIG = """
 [backend]
 precision = double
@@ -40,6 +81,10 @@ ldg-beta = 0.5
 ldg-tau = 0.1
 [solver-interfaces-line]
 flux-pts = gauss-legendre
+[solver-elements-tri]
+soln-pts = williams-shunn
+quad-pts = witherden-vincent
+quad-deg = 6
 [solver-elements-quad]
 soln-pts = gauss-legendre
 quad-pts = gauss-legendre
@@ -55,7 +100,7 @@ p = {pressure}
 [soln-ics]
 rho = 1
 u = 1 - exp(-10*(sqrt(x*x + y*y) - 0.5))
-v = 0.5*exp(-2*((x - 1.5)*(x - 1.5) + y*y))
+v = 0
 p = {pressure}
 [soln-plugin-writer]
 dt-out = {part}
@@ -63,7 +108,7 @@ basedir = .
 basename = cylinder-{{n}}
 async-timeout = 0
 [soln-plugin-fluidforce-wall]
-nsteps = 10
+nsteps = 1
 quad-deg = 8
 file = forces.csv
 header = true
@@ -71,16 +116,18 @@ header = true
 PARTS = 8
 
 
-def import_mesh(runner: Runner) -> None:
-    subprocess.run([runner.program, "mesh", ROOT / "configs" / "cylinder.ini", "-o", "cylinder.msh",
-                    *(word for setting in MESH for word in ("--set", setting))],
-                   cwd=runner.folder, check=True, capture_output=True)
-    # PyFR wants the cells in a group called fluid.
-    path = runner.folder / "cylinder.msh"
+def prepare(runner: Runner, mesh: str) -> Path:
+    """Gives PyFR the mesh, and returns dg2d's config."""
+    config, path = runner.folder / "cylinder.ini", runner.folder / "cylinder.msh"
+    (runner.folder / "cylinder.geo").write_text(GEOMETRY)
+    config.write_text(OURS.format(mesh=MESHES[mesh], mach=MACH, reynolds=REYNOLDS, end=END))
+    subprocess.run([runner.program, "mesh", config, "-o", path], check=True, capture_output=True)
+    # PyFR wants the cubic triangles and quads in a group called fluid.
     head, cells = path.read_text().split("$Elements")
     path.write_text(head.replace("$PhysicalNames\n2\n", '$PhysicalNames\n3\n2 3 "fluid"\n') +
-                    "$Elements" + re.sub(r"(?m)^(\d+ 36 2) \d+ \d+", r"\1 3 3", cells))
+                    "$Elements" + re.sub(r"(?m)^(\d+ (21|36) 2) \d+ \d+", r"\1 3 3", cells))
     pyfr(runner.folder, "import", "cylinder.msh", "cylinder.pyfrm")
+    return config
 
 
 def run(folder: Path, scheme: str, anti_aliased: bool, block: int) -> tuple[float, float]:

@@ -48,10 +48,10 @@ int fold_line_matrix(Pool *pool, int points, int n, const double *matrix, Lanes 
     return DG2D_OK;
 }
 
-bool choose_kernels(Element *e, const KernelTable table, bool usual) {
-    usual &= e->order >= 1 && e->order <= MAX_USUAL_ORDER && e->per_edge == e->edge_nodes;
-    e->kernels = &table[e->order][usual][e->nc == 4];
-    return usual;
+Rules choose_kernels(Element *e, const KernelTable table, Rules rules) {
+    if (e->per_edge != e->edge_nodes || !table[e->order][rules][0].integrate) rules = ANY_RULES;
+    e->kernels = &table[e->order][rules][e->nc == 4];
+    return rules;
 }
 
 static int edge_tables(Pool *pool, Element *e) {

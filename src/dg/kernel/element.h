@@ -90,10 +90,12 @@ typedef struct {
                           Lanes *total, Lanes *one_sided);
 } Kernels;
 
-// [order][the rules are the usual ones][nc is 4]. The usual rules, of degree twice the order, have
-// kernels of their own up to an order where there is so much arithmetic that it does not pay.
+// The usual rules, of degree twice the order, have kernels of their own up to an order where there
+// is so much arithmetic that it does not pay. So has a curved quad's usual rule, which is one point
+// wider.
+typedef enum { ANY_RULES, USUAL_RULES, WIDER_RULES, KINDS_OF_RULES } Rules;
 enum { MAX_USUAL_ORDER = 5 };
-typedef Kernels KernelTable[MAX_ORDER + 1][2][2];
+typedef Kernels KernelTable[MAX_ORDER + 1][KINDS_OF_RULES][2]; // [order][rules][nc is 4]
 
 enum { SOURCE_ROWS = 5 }; // of source_matrix, that are multiplied at once
 
@@ -137,8 +139,9 @@ static inline void fold_entries(double *first, double *second) {
 // take straight from memory.
 int fold_line_matrix(Pool *pool, int points, int n, const double *matrix, Lanes **folded);
 
-// Returns whether they are the usual ones; `usual` is whether the cell's own rule suits those.
-bool choose_kernels(Element *element, const KernelTable table, bool usual);
+// Returns the rules that they are for: those of the cell, if the table has them and the edges' rule
+// is the usual one.
+Rules choose_kernels(Element *element, const KernelTable table, Rules rules);
 
 // For element_create. The rule may be put in another order.
 int triangle_complete(Pool *pool, Element *element);

@@ -140,7 +140,11 @@ int quad_complete(Pool *pool, Element *e) {
     NEW(pool, tables, 1);
     e->tables = tables;
     tables->side = (int)lround(sqrt(e->points));
-    const bool usual = choose_kernels(e, QUAD_KERNELS, tables->side == e->edge_nodes);
+    const bool usual =
+        choose_kernels(e, QUAD_KERNELS,
+                       tables->side == e->edge_nodes       ? USUAL_RULES
+                       : tables->side == e->edge_nodes + 1 ? WIDER_RULES
+                                                           : ANY_RULES) == USUAL_RULES;
     if (usual || e->spec.bilinear) e->to_nodes = QUAD_TO_NODES[e->order][e->nc == 4];
     line_nodes(DG2D_LOBATTO, e->order, nodes);
     Builder b = {.pool = pool,

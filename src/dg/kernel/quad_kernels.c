@@ -10,16 +10,18 @@
 
 #define SHAPE DG2D_QUAD
 
-DG2D_INLINE Sizes sizes(const Element *e, int order, bool usual, bool four) {
+DG2D_INLINE Sizes sizes(const Element *e, int order, Rules rules, bool four) {
     const int n = order + 1;
-    const ptrdiff_t side = usual ? n : ((const QuadTables *)e->tables)->side;
+    const bool known = rules != ANY_RULES;
+    const ptrdiff_t side =
+        known ? n + (rules == WIDER_RULES) : ((const QuadTables *)e->tables)->side;
     return (Sizes){.shape = SHAPE,
-                   .four = usual && four,
+                   .four = known && four,
                    .n = n,
-                   .usual = usual,
-                   .nc = usual && four ? 4 : e->nc,
+                   .usual = rules == USUAL_RULES,
+                   .nc = known && four ? 4 : e->nc,
                    .points = side * side,
-                   .per_edge = usual ? n : e->per_edge,
+                   .per_edge = known ? n : e->per_edge,
                    .side = side};
 }
 
@@ -306,6 +308,11 @@ DG2D_INLINE void project_jumps(Sizes s, int d, const Element *e, State state, pt
     Lanes sum[2] = {{0}, {0}};
     if (s.usual && r < s.n)
         EACH (k, 2) sum[k] = weighted_jump(state, edge[k], edge_point_along_axis(s.n, edge[k], r));
+    else if (r < s.side && IS_CONSTANT(s.per_edge))
+        EACH (q, s.n)
+            EACH (k, 2)
+                sum[k] +=
+                    row[q] * weighted_jump(state, edge[k], edge_point_along_axis(s.n, edge[k], q));
     else if (r < s.side || e->spec.ldg)
         LOOP (q, s.per_edge)
             EACH (k, 2)
@@ -361,7 +368,7 @@ DG2D_INLINE void differentiate_along(Sizes s, int d, const Element *e, State sta
     // From the ends of the lines to the points of the edges' own rule.
     LOOP (q, s.usual ? 0 : per_edge) {
         Lanes sum[2] = {EMPTY_SUM, EMPTY_SUM};
-        LOOP (r, m)
+        SOME (r, m)
             EACH (k, 2) sum[k] += tables->to_edge_points[q * m + r] * ends[k][r];
         EACH (k, 2)
             put_derivative(d, edges, edge_point_along_axis(per_edge, k ? end : start, q), sum[k]);
@@ -402,7 +409,8 @@ DG2D_INLINE void differentiate(Sizes s, const Element *e, Mapping mapping, State
                            at_edges);
 }
 
-DEFINE_KERNEL_TABLE(QUAD_KERNELS)
+#define QUAD_PAIRS(DO) COMMON_PAIRS(DO) WIDER(DO, 2) WIDER(DO, 3) WIDER(DO, 4)
+DEFINE_KERNEL_TABLE(QUAD_KERNELS, QUAD_PAIRS)
 
 #define DEFINE_TO_NODES(name, p, nc)                                                               \
     static void to_nodes_##name(const Element *e, const Lanes *sums, const Lanes *factor,          \

@@ -191,7 +191,9 @@ int triangle_complete(Pool *pool, Element *e) {
     const PointRange *usual = &USUAL_RULE[e->order];
     choose_kernels(e, TRIANGLE_KERNELS,
                    e->spec.affine && e->points == usual->count &&
-                       b.tables->range[0].pairs == usual->pairs);
+                           b.tables->range[0].pairs == usual->pairs
+                       ? USUAL_RULES
+                       : ANY_RULES);
     TRY(flux_tables(&b));
     TRY(gradient_tables(&b));
     return dense_maps(&b);

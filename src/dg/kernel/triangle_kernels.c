@@ -20,7 +20,8 @@
 
 enum { MOST_NODES = MAX_EDGE_NODES * (MAX_EDGE_NODES + 1) / 2 };
 
-DG2D_INLINE Sizes sizes(const Element *e, int order, bool usual, bool four) {
+DG2D_INLINE Sizes sizes(const Element *e, int order, Rules rules, bool four) {
+    const bool usual = rules == USUAL_RULES;
     const int n = order + 1;
     const TriangleTables *tables = e->tables;
     return (Sizes){.shape = SHAPE,
@@ -343,4 +344,4 @@ DG2D_INLINE void differentiate(Sizes s, const Element *e, Mapping mapping, State
     }
 }
 
-DEFINE_KERNEL_TABLE(TRIANGLE_KERNELS)
+DEFINE_KERNEL_TABLE(TRIANGLE_KERNELS, COMMON_PAIRS)

@@ -77,18 +77,21 @@ typedef struct {
             one_sided_##name                                                                       \
     }
 
-#define DEFINE_ANY(p) DEFINE_KERNELS(p, p, false, false) DEFINE_KERNELS(p##_four, p, false, true)
-#define DEFINE_USUAL(p)                                                                            \
-    DEFINE_KERNELS(p##_usual, p, true, false) DEFINE_KERNELS(p##_usual_four, p, true, true)
-#define NAME_ANY(p) [p][false] = {KERNEL_NAMES(p), KERNEL_NAMES(p##_four)},
-#define NAME_USUAL(p) [p][true] = {KERNEL_NAMES(p##_usual), KERNEL_NAMES(p##_usual_four)},
+#define DEFINE_PAIR(name, p, rules)                                                                \
+    DEFINE_KERNELS(name, p, rules, false) DEFINE_KERNELS(name##_four, p, rules, true)
+#define NAME_PAIR(name, p, rules) [p][rules] = {KERNEL_NAMES(name), KERNEL_NAMES(name##_four)},
+#define ANY(DO, p) DO(p, p, ANY_RULES)
+#define USUAL(DO, p) DO(p##_usual, p, USUAL_RULES)
+#define WIDER(DO, p) DO(p##_wider, p, WIDER_RULES)
 #define EACH_ORDER(DO) DO(0) DO(1) DO(2) DO(3) DO(4) DO(5) DO(6) DO(7) DO(8)
-#define EACH_USUAL_ORDER(DO) DO(1) DO(2) DO(3) DO(4) DO(5)
+#define COMMON_PAIRS(DO)                                                                           \
+    ANY(DO, 0)                                                                                     \
+    ANY(DO, 1)                                                                                     \
+    ANY(DO, 2) ANY(DO, 3) ANY(DO, 4) ANY(DO, 5) ANY(DO, 6) ANY(DO, 7) ANY(DO, 8) USUAL(DO, 1)      \
+        USUAL(DO, 2) USUAL(DO, 3) USUAL(DO, 4) USUAL(DO, 5)
 
-#define DEFINE_KERNEL_TABLE(table)                                                                 \
-    EACH_ORDER(DEFINE_ANY)                                                                         \
-    EACH_USUAL_ORDER(DEFINE_USUAL)                                                                 \
-    const KernelTable table = {EACH_ORDER(NAME_ANY) EACH_USUAL_ORDER(NAME_USUAL)};
+#define DEFINE_KERNEL_TABLE(table, PAIRS)                                                          \
+    PAIRS(DEFINE_PAIR) const KernelTable table = {PAIRS(NAME_PAIR)};
 
 // Hides a pointer's value from the compiler. It would otherwise read what that points to once, long
 // before it is needed, and keep it on the stack; and stores are what these kernels can least
