@@ -69,25 +69,20 @@ class Peers:
               f"{best(without) / ns:.2f} | {errors:.2f} | "
               f"{ours[0].megabytes:.0f} / {theirs[0].megabytes:.0f} |", flush=True)
 
-    def cylinder(self, mesh: str) -> None:
-        """Each program with each of its schemes that may be the fastest."""
-        config = pyfr_cylinder.prepare(self.runner, mesh)
-        runs: dict[str, list[tuple[float, float]]] = {}
+    def cylinder(self, mesh: str, reynolds: float) -> None:
+        config = pyfr_cylinder.prepare(self.runner, mesh, reynolds)
+        rounds = []
         for _ in range(self.rounds):
-            for viscous in ("compact", "ldg"):
-                found = self.runner(config, "time.scheme=multirate",
-                                    f"discretization.viscous={viscous}")
-                runs.setdefault(f"dg2d, {viscous}", []).append(
-                    (found["forces"]["cylinder"]["cd"], found["timing"]["solve_s"]))
-            for scheme, anti_aliased in (("rk45", True), ("rk45", False), ("rk34", False)):
-                name = f"PyFR, {scheme}" + (" with quadrature" if anti_aliased else "")
-                runs.setdefault(name, []).append(
-                    pyfr_cylinder.run(self.runner.folder, scheme, anti_aliased, self.tuning.block))
-        print(f"\n| {mesh}, {found['nodes']} nodes | Cd | Seconds |\n" + "|---" * 3 + "|")
-        for name, results in runs.items():
-            drag = results[0][0]
-            self.agreed &= abs(drag / runs["dg2d, compact"][0][0] - 1) < DRAGS_AGREE
-            print(f"| {name} | {drag:.4f} | {min(seconds for _, seconds in results):.2f} |")
+            found = self.runner(config, "time.scheme=multirate")
+            rounds.append([(found["forces"]["cylinder"]["cd"], found["timing"]["solve_s"]), *(
+                pyfr_cylinder.run(self.runner.folder, reynolds, anti_aliased, self.tuning.block)
+                for anti_aliased in (True, False))])
+        drags = [drag for drag, _ in rounds[0]]
+        ours, theirs, without = (min(seconds for _, seconds in runs) for runs in zip(*rounds))
+        self.agreed &= max(drags) / min(drags) < 1 + DRAGS_AGREE
+        print(f"| {mesh}, {found['nodes']} nodes | {reynolds} | {ours:.2f} s | "
+              f"{theirs / ours:.2f} | {without / ours:.2f} |",
+              " / ".join(f"{drag:.4f}" for drag in drags), "|", flush=True)
 
 
 def main() -> None:
@@ -112,8 +107,11 @@ def main() -> None:
                      for name in args.equations for shape in SHAPES for order in args.orders):
             peers.compare(case)
         print_spread(peers.repeats)
-        for mesh in () if args.no_cylinder else pyfr_cylinder.MESHES:
-            peers.cylinder(mesh)
+        if not args.no_cylinder:
+            print("\n| A cylinder's start | Re | dg2d | PyFR with quadrature / dg2d | "
+                  "PyFR without / dg2d | Cd of the three |\n" + "|---" * 6 + "|")
+            for mesh, reynolds in pyfr_cylinder.CASES:
+                peers.cylinder(mesh, reynolds)
     sys.exit(0 if peers.agreed else "the two programs' results differ too much")
 
 

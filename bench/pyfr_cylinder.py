@@ -8,11 +8,13 @@ from pathlib import Path
 from pyfr_case import loop_so_far, pyfr
 from validation import Runner
 
-MACH, REYNOLDS, END = 0.2, 100, 0.5
+MACH, END = 0.2, 0.5
 MESHES = {
     "triangles, curved at the wall": "file = cylinder.geo",
     "an O-grid of curved quads": "shape = trefftz\ncenter = 0, 0\nexponent = 1\nradius = 50\n"
                                  "cells = 24, 20\nelement = quad"}
+# At Re 100 diffusion limits the step, and at 1000 sound does.
+CASES = [(mesh, reynolds) for mesh in MESHES for reynolds in (100, 1000)]
 GEOMETRY = """
 SetFactory("OpenCASCADE");
 Circle(1) = {0, 0, 0, 0.5};
@@ -68,7 +70,7 @@ system = navier-stokes
 order = 3
 anti-alias = {anti_alias}
 [solver-time-integrator]
-scheme = {scheme}
+scheme = rk45
 controller = pi
 atol = 1e-5
 rtol = 1e-5
@@ -116,11 +118,11 @@ header = true
 PARTS = 8
 
 
-def prepare(runner: Runner, mesh: str) -> Path:
+def prepare(runner: Runner, mesh: str, reynolds: float) -> Path:
     """Gives PyFR the mesh, and returns dg2d's config."""
     config, path = runner.folder / "cylinder.ini", runner.folder / "cylinder.msh"
     (runner.folder / "cylinder.geo").write_text(GEOMETRY)
-    config.write_text(OURS.format(mesh=MESHES[mesh], mach=MACH, reynolds=REYNOLDS, end=END))
+    config.write_text(OURS.format(mesh=MESHES[mesh], mach=MACH, reynolds=reynolds, end=END))
     subprocess.run([runner.program, "mesh", config, "-o", path], check=True, capture_output=True)
     # PyFR wants the cubic triangles and quads in a group called fluid.
     head, cells = path.read_text().split("$Elements")
@@ -130,12 +132,12 @@ def prepare(runner: Runner, mesh: str) -> Path:
     return config
 
 
-def run(folder: Path, scheme: str, anti_aliased: bool, block: int) -> tuple[float, float]:
+def run(folder: Path, reynolds: float, anti_aliased: bool, block: int) -> tuple[float, float]:
     """Steps under PyFR's error control, which finds the longest stable ones. Returns the drag
     coefficient, and the seconds that all evaluations would take at the pace of the best part."""
     (folder / "pyfr.ini").write_text(CONFIG.format(
-        block=block, viscosity=1 / REYNOLDS, anti_alias="flux" if anti_aliased else "none",
-        scheme=scheme, end=END, part=END / PARTS, pressure=1 / (1.4 * MACH**2)))
+        block=block, viscosity=1 / reynolds, anti_alias="flux" if anti_aliased else "none",
+        end=END, part=END / PARTS, pressure=1 / (1.4 * MACH**2)))
     (folder / "forces.csv").unlink(missing_ok=True)
     pyfr(folder, "run", "-b", "openmp", "cylinder.pyfrm", "pyfr.ini")
     marks = [loop_so_far(folder / f"cylinder-{k}.pyfrs") for k in range(1, PARTS + 1)]
