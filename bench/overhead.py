@@ -90,7 +90,7 @@ def own_events(path: Path) -> tuple[int, int]:
 def events(runner: Runner, case: Vortex, ranks: int, steps: int) -> tuple[float, ...]:
     """For each node and stage. The difference of two runs leaves out the set-up."""
     def total(length: int) -> list[int]:
-        case.run(replace(runner, ranks=ranks, wrapper=CACHEGRIND), length)
+        case.run(replace(runner, ranks=ranks, wrapper=CACHEGRIND), length, "exact.rho=")
         return [sum(column) for column in zip(*map(own_events, runner.folder.glob("cachegrind.*")))]
 
     return tuple((long - short) / (case.nodes() * STAGES * steps)

@@ -35,6 +35,8 @@ struct Expression {
     int uses;
     double value;
     Program *program;
+    GraphNode *node; // of its graph, up to the result
+    int result;
     int inputs, *input; // the variables that are used
     bool linear;        // in those
     int time_parts;
@@ -207,7 +209,29 @@ static int build(Expression *e, const Constants *constants, const Definition *to
     for (int k = 0; k < top->formula.names; k++)
         if (top->slot[k] >= FIRST_VARIABLE) e->input[e->inputs++] = top->slot[k] - FIRST_VARIABLE;
     TRY(graph_is_linear(graph, result, OWN_INPUTS, &e->linear));
-    return program_create(&e->pool, graph, result, &e->program);
+    NEW(&e->pool, e->node, result + 1);
+    memcpy(e->node, graph->node, (result + 1) * sizeof *e->node);
+    e->result = result;
+    return program_create(&e->pool, graph, &result, 1, &e->program);
+}
+
+int expressions_join(Pool *pool, const Expression *const *expression, int count,
+                     Expression **joint) {
+    Graph graph = {0};
+    int *result;
+    NEW(pool, result, count);
+    NEW(pool, *joint, 1);
+    for (int k = 0; k < count; k++) {
+        const Expression *e = expression[k];
+        result[k] = expression_is_constant(e) ? -1 : graph_merge(&graph, e->node, e->result);
+        (*joint)->uses |= e ? e->uses : 0;
+    }
+    int status = graph.status;
+    if (!status && (*joint)->uses)
+        status = program_create(pool, &graph, result, count, &(*joint)->program);
+    if (!(*joint)->uses) *joint = NULL;
+    pool_free(&graph.pool);
+    return status;
 }
 
 int expression_constant(double value, Expression **expression) {

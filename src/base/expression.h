@@ -3,6 +3,8 @@
 
 #include <stdbool.h>
 
+#include "base/pool.h"
+
 typedef struct Constants Constants; // the named values and sub-expressions that formulas may use
 typedef struct Expression Expression;
 
@@ -43,6 +45,12 @@ const Expression *expression_time_part(const Expression *expression, int k);
 // A point's value does not depend on the other points of the call, to the bit. `values` must not
 // overlap the samples.
 void expression_evaluate(const Expression *expression, const Samples *at, double *values);
+
+// One that evaluates several fields at once, and what they have in common only once. Its values are
+// [count][n], without those of the constant fields; it is NULL if all are. It lives in the pool,
+// and is not to be destroyed.
+int expressions_join(Pool *pool, const Expression *const *expression, int count,
+                     Expression **joint);
 
 // Parts that do not depend on t, such as exp(-x^2) in exp(-x^2)*sin(t), can be kept by a caller who
 // comes back to the same points. The values are the same to the bit, however many are kept.

@@ -87,6 +87,18 @@ int graph_apply(Graph *graph, const Operation *operation, int a, int b, int c) {
     return combine(graph, operation, a, b, c);
 }
 
+int graph_merge(Graph *graph, const GraphNode *node, int result) {
+    SCRATCH(scratch);
+    int *index = pool_allocate(&scratch, (size_t)result + 1, sizeof *index);
+    if (!index) return graph->status = DG2D_FAILED, 0;
+    for (int k = 0; k <= result; k++) {
+        GraphNode copy = node[k];
+        for (int j = 0; j < 3 && copy.operation; j++) copy.argument[j] = index[copy.argument[j]];
+        index[k] = intern(graph, copy);
+    }
+    return index[result];
+}
+
 enum { NONLINEAR = 2 }; // stands for all higher degrees, and for functions that have none
 
 static int degree_of(const GraphNode *node, const int *degree) {

@@ -33,5 +33,8 @@ int graph_input(Graph *graph, int input, int variation);
 // Arguments that the operation does not take are -1.
 int graph_apply(Graph *graph, const Operation *operation, int a, int b, int c);
 
+// Adds another graph's nodes up to its node `result`, and returns that one's new index.
+int graph_merge(Graph *graph, const GraphNode *node, int result);
+
 // Whether a node's form is linear in the inputs from `first_input` on, but for a constant term.
 int graph_is_linear(const Graph *graph, int result, int first_input, bool *linear);

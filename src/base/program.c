@@ -24,7 +24,7 @@ typedef struct {
 struct Program {
     Sequence of_time, of_points; // the first runs only when t has changed
     double t;
-    int result;
+    int results, *result; // registers, or -1
     double part_cost[MOST_PARTS];
     double (*block)[BLOCK]; // each register's own memory
     const double **values;  // where each register's values are: there, or with the caller
@@ -32,7 +32,7 @@ struct Program {
 
 // What is known of each node while a program is made.
 typedef struct {
-    int reader; // the last one, or 0 if the result does not need this node
+    int reader; // the last one, or 0 if no result needs this node
     bool goes_into_time, is_spread;
     double cost; // with its arguments'
     int part, needed, place;
@@ -45,9 +45,8 @@ static int uniform_argument(const Graph *graph, const GraphNode *node) {
     return -1;
 }
 
-static void find_readers(const Graph *graph, int result, Use *use) {
-    use[result].reader = result + 1, use[result].is_spread = true;
-    for (int k = result; k >= 0; k--) {
+static void find_readers(const Graph *graph, int last, Use *use) {
+    for (int k = last; k >= 0; k--) {
         const GraphNode *node = &graph->node[k];
         for (int j = 0; j < 3 && use[k].reader && node->operation; j++) {
             Use *argument = &use[node->argument[j]];
@@ -64,8 +63,8 @@ static bool is_repeated(const GraphNode *node, int j) {
            (node->argument[j] == node->argument[0] || node->argument[j] == node->argument[j - 1]);
 }
 
-static void choose_parts(const Graph *graph, int result, Use *use, double *cost) {
-    for (int k = 0; k <= result; k++) {
+static void choose_parts(const Graph *graph, int last, Use *use, double *cost) {
+    for (int k = 0; k <= last; k++) {
         const GraphNode *node = &graph->node[k];
         use[k].part = MOST_PARTS;
         if (node->variation != VARIES_BY_POINT || !node->operation) continue;
@@ -75,7 +74,7 @@ static void choose_parts(const Graph *graph, int result, Use *use, double *cost)
     }
     for (int part = 0; part < MOST_PARTS; part++) {
         Use *best = NULL;
-        for (Use *u = use; u <= use + result; u++)
+        for (Use *u = use; u <= use + last; u++)
             if (u->goes_into_time && u->part == MOST_PARTS &&
                 u->cost >= (best ? best->cost : WORTH_KEEPING))
                 best = u;
@@ -83,8 +82,7 @@ static void choose_parts(const Graph *graph, int result, Use *use, double *cost)
         best->part = part, cost[part] = best->cost;
     }
     // A part needs its arguments only until it is kept.
-    use[result].needed = MOST_PARTS + 1;
-    for (int k = result; k >= 0; k--) {
+    for (int k = last; k >= 0; k--) {
         const int needed = use[k].needed <= use[k].part ? use[k].needed : use[k].part + 1;
         for (int j = 0; j < 3 && graph->node[k].operation; j++) {
             Use *argument = &use[graph->node[k].argument[j]];
@@ -94,9 +92,9 @@ static void choose_parts(const Graph *graph, int result, Use *use, double *cost)
 }
 
 // Returns the number of registers. Those that vary by point are used again after their last reader.
-static int assign_registers(const Graph *graph, int result, Use *use, int *spare) {
+static int assign_registers(const Graph *graph, int last, Use *use, int *spare) {
     int registers = 0, spares = 0;
-    for (int k = 0; k <= result; k++) {
+    for (int k = 0; k <= last; k++) {
         const GraphNode *node = &graph->node[k];
         if (!use[k].reader) continue;
         use[k].place = spares && node->variation & VARIES_BY_POINT ? spare[--spares] : registers++;
@@ -114,23 +112,29 @@ static void broadcast(double value, double *out) {
     for (int i = 0; i < BLOCK; i++) out[i] = value;
 }
 
-int program_create(Pool *pool, const Graph *graph, int result, Program **program) {
+int program_create(Pool *pool, const Graph *graph, const int *result, int results,
+                   Program **program) {
+    int last = 0;
+    for (int k = 0; k < results; k++) last = result[k] > last ? result[k] : last;
     SCRATCH(scratch);
     Program *p;
     Use *use;
     int *spare;
     NEW(pool, p, 1);
-    NEW(&scratch, use, result + 1);
-    NEW(&scratch, spare, result + 1);
-    find_readers(graph, result, use);
-    choose_parts(graph, result, use, p->part_cost);
-    const int registers = assign_registers(graph, result, use, spare);
+    NEW(&scratch, use, last + 1);
+    NEW(&scratch, spare, last + 1);
+    for (int k = 0; k < results; k++)
+        if (result[k] >= 0)
+            use[result[k]] = (Use){.reader = last + 1, .is_spread = true, .needed = MOST_PARTS + 1};
+    find_readers(graph, last, use);
+    choose_parts(graph, last, use, p->part_cost);
+    const int registers = assign_registers(graph, last, use, spare);
     NEW(pool, p->block, registers);
     NEW(pool, p->values, registers);
-    NEW(pool, p->of_time.instruction, result + 1);
-    NEW(pool, p->of_points.instruction, result + 1);
+    NEW(pool, p->of_time.instruction, last + 1);
+    NEW(pool, p->of_points.instruction, last + 1);
     for (int k = 0; k < registers; k++) p->values[k] = p->block[k];
-    for (int k = 0; k <= result; k++) {
+    for (int k = 0; k <= last; k++) {
         const GraphNode *node = &graph->node[k];
         if (!use[k].reader) continue;
         if (!node->variation) {
@@ -151,7 +155,9 @@ int program_create(Pool *pool, const Graph *graph, int result, Program **program
                 uniform < 0 ? node->operation->vector : node->operation->uniform[uniform];
         for (int j = 0; j < 3; j++) next->in[j] = use[node->argument[j]].place;
     }
-    p->t = NAN, p->result = use[result].place;
+    NEW(pool, p->result, results);
+    for (int k = 0; k < results; k++) p->result[k] = result[k] < 0 ? -1 : use[result[k]].place;
+    p->t = NAN, p->results = results;
     *program = p;
     return DG2D_OK;
 }
@@ -200,7 +206,7 @@ static void run_block(Program *p, const ProgramCall *call, int first, int count,
             at[step->out] = from ? load(from + first, count, out) : ZEROS;
             continue;
         }
-        if (step + 1 == end && count % VECTOR_WIDTH == 0) out = values;
+        if (step + 1 == end && p->results == 1 && count % VECTOR_WIDTH == 0) out = values;
         const double *in[3] = {at[step->in[0]], at[step->in[1]], at[step->in[2]]};
         if (step->vector)
             step->vector(vectors, in, out);
@@ -209,7 +215,9 @@ static void run_block(Program *p, const ProgramCall *call, int first, int count,
         at[step->out] = out;
         if (part) memcpy(part + first, out, count * sizeof *out);
     }
-    if (at[p->result] != values) memcpy(values, at[p->result], count * sizeof *values);
+    for (int k = 0; k < p->results; k++, values += call->n)
+        if (p->result[k] >= 0 && at[p->result[k]] != values)
+            memcpy(values, at[p->result[k]], count * sizeof *values);
 }
 
 void program_run(Program *p, const ProgramCall *call, double *values) {

@@ -19,12 +19,14 @@ typedef struct {
     bool fill;                       // they are to be written there, not read
 } ProgramCall;
 
-// For one node of the graph, which need not outlive it. The input that VARIES_IN_TIME is t.
-int program_create(Pool *pool, const Graph *graph, int result, Program **program);
+// For some nodes of the graph, which need not outlive it; a result of -1 is left out. The input
+// that VARIES_IN_TIME is t.
+int program_create(Pool *pool, const Graph *graph, const int *result, int results,
+                   Program **program);
 
 // A steady part depends on the point alone, and goes into a value that depends on t. Returns about
 // how many additions part k costs, which falls with k, or 0 after the last that is worth keeping.
 double program_part_cost(const Program *program, int k);
 
-// `values` must not overlap an input.
+// `values` is [result][n], and must not overlap an input.
 void program_run(Program *program, const ProgramCall *call, double *values);

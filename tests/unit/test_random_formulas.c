@@ -172,7 +172,43 @@ static void keep_their_meaning_in_any_batch(void **state) {
     assert_true(finite > FORMULAS * N / 2 && excused < finite / 1000 && parts > FORMULAS / 20);
 }
 
+// The third field holds the first, so they share all of that; the second is left out.
+static void keep_their_bits_when_joined(void **state) {
+    (void)state;
+    double point[NAMES][N], alone[N], found[4][N], room[2][N];
+    int joined = 0;
+    without_u = true;
+    for (int count = 0; count < FORMULAS / 10; count++) {
+        SCRATCH(scratch);
+        static char text[2][1 << 20];
+        Expression *e[4] = {0}, *joint;
+        if (formula(text[0], 2) - text[0] > 400 || formula(text[1], 2) - text[1] > 400) continue;
+        const char *const field[] = {
+            text[0], "2", pool_format(&scratch, "(%s)*t + (%s)", text[0], text[1]), text[1]};
+        for (int k = 0; k < 4; k++) (void)expression_compile(NULL, field[k], NULL, &e[k]);
+        assert_int_equal(expressions_join(&scratch, (const Expression **)e, 4, &joint), 0);
+        for (int k = 0; k < NAMES; k++)
+            for (int i = 0; i < N; i++) point[k][i] = (below(256) - 100) / 64.0 + 1 / 128.0;
+        Samples at = samples(point, 0, N);
+        KeptParts kept = {0, *room, true};
+        while (kept.count < COUNT(room) && expression_part_cost(joint, kept.count) > 0)
+            kept.count++;
+        for (int visit = 0; visit < 2 && joint; visit++, at.t += 1, kept.fill = false) {
+            memset(found, 0, sizeof found);
+            expression_evaluate_kept(joint, &at, &kept, *found);
+            for (int k = 0; k < 4; k++) {
+                expression_evaluate(expression_is_constant(e[k]) ? NULL : e[k], &at, alone);
+                for (int i = 0; i < N; i++) assert_same(found[k][i], alone[i]);
+            }
+        }
+        joined += joint != NULL;
+        for (int k = 0; k < 4; k++) expression_destroy(e[k]);
+    }
+    assert_true(joined > FORMULAS / 40);
+}
+
 int main(void) {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(keep_their_meaning_in_any_batch)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(keep_their_meaning_in_any_batch),
+                                       cmocka_unit_test(keep_their_bits_when_joined)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -60,15 +60,13 @@ static void sample_edges(const Operator *op, const Batch *batch, int side, bool 
 }
 
 static void sample_sources(const Operator *op, const Batch *batch, const Samples *at, bool all) {
-    KeptParts kept = {.values = (double *)batch->parts, .fill = all};
-    for (int k = 0; k < op->sources; k++) {
-        const int c = op->source_component[k];
-        const Expression *source = op->problem->source[c];
-        if (!all && !expression_uses_time(source)) continue;
-        kept.count = batch->group->parts_of[c];
-        expression_evaluate_kept(source, at, &kept, (double *)batch->source + (size_t)c * at->n);
-        if (kept.count) kept.values += (size_t)kept.count * at->n;
-    }
+    for (int c = 0; all && c < op->nc; c++)
+        if (!expression_uses_time(op->problem->source[c]))
+            expression_evaluate(op->problem->source[c], at,
+                                (double *)batch->source + (size_t)c * at->n);
+    const KeptParts kept = {batch->group->parts, (double *)batch->parts, all};
+    if (op->sources_of_time)
+        expression_evaluate_kept(op->sources_of_time, at, &kept, (double *)batch->source);
 }
 
 Samples batch_samples(const Operator *op, const Batch *batch, double t, Lanes *region) {
@@ -122,20 +120,6 @@ static void place_points(const Batch *batch) {
     }
 }
 
-// The costliest parts of the sources, as many as there is room for.
-static void choose_parts(const Operator *op, int room, Group *group) {
-    for (; group->parts < room; group->parts++) {
-        int best = -1;
-        double most = 0;
-        for (int c = 0; c < op->nc; c++) {
-            const double cost = expression_part_cost(op->problem->source[c], group->parts_of[c]);
-            if (cost > most) most = cost, best = c;
-        }
-        if (best < 0) return;
-        group->parts_of[best]++;
-    }
-}
-
 static int group_fields(Operator *op, Group *group) {
     const Problem *problem = op->problem;
     const size_t inside = group->element->points, around = group->element->edge_points;
@@ -147,7 +131,9 @@ static int group_fields(Operator *op, Group *group) {
     const bool has_x =
         has_edge_x || source_varies || problem->feedback.any || problem->sponge.strength;
     // Kept parts take no more than the room of the edge points, where those are not needed.
-    if (!has_edge_x) choose_parts(op, (int)(2 * around / inside), group);
+    const int room = has_edge_x ? 0 : (int)(2 * around / inside);
+    while (group->parts < room && expression_part_cost(op->sources_of_time, group->parts) > 0)
+        group->parts++;
     const size_t x_size = 2 * inside + (has_edge_x ? 2 * around : group->parts * inside),
                  coef_size = fields * (inside + 2 * around);
     Lanes *x, *coef, *source;
@@ -188,6 +174,13 @@ static int allocate_room(Operator *op) {
     return DG2D_OK;
 }
 
+static int join_sources(Operator *op) {
+    const Expression *of_time[MAX_COMPONENTS] = {0};
+    for (int c = 0; c < op->nc; c++)
+        if (expression_uses_time(op->problem->source[c])) of_time[c] = op->problem->source[c];
+    return expressions_join(&op->pool, of_time, op->nc, &op->sources_of_time);
+}
+
 int fields_create(Operator *op) {
     const Problem *problem = op->problem;
     op->coefficients_use_time = expressions_use_time(problem->coefficient, problem->coefficients);
@@ -201,6 +194,7 @@ int fields_create(Operator *op) {
         any(expression_uses_region, problem->feedback.term, op->nc) ||
         in_sponge(expression_uses_region, problem);
     TRY(allocate_room(op));
+    TRY(join_sources(op));
     op->sources = 0;
     for (int c = 0; c < op->nc; c++)
         if (problem->app.src || problem->feedback.term[c] || problem->sponge.strength ||

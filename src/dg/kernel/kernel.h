@@ -60,8 +60,8 @@ typedef struct {
     int batches;
     GeometryLayout at;
     Work work;
-    Sampler *sampler;                    // at the element's points and edge points
-    int parts, parts_of[MAX_COMPONENTS]; // of the sources, that each batch keeps
+    Sampler *sampler; // at the element's points and edge points
+    int parts;        // of the sources, that each batch keeps
 } Group;
 
 // An edge with a boundary condition. Its callbacks take it alone, padded to `op->boundary_points`.
@@ -125,6 +125,7 @@ struct Operator {
     double reference_scale[MAX_COMPONENTS];
     int vectors, vector[MAX_COMPONENTS];           // the x components of pairs
     int sources, source_component[MAX_COMPONENTS]; // those that have a source
+    Expression *sources_of_time;                   // those that use t, joined, or NULL
     bool fields_use_time, coefficients_use_time, sponge_uses_time, fields_use_region;
     double thickness; // of the mesh's thinnest cell, so that both sides of an edge sample alike
     bool reporting;   // boundary fluxes are wanted as forces
