@@ -12,7 +12,6 @@ import os
 import re
 import resource
 import shutil
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -131,11 +130,11 @@ def main() -> None:
         rounds = [[choice.run() for choice in choices] for _ in range(args.repeats)]
     print("\n| Choice | Error of Cd | Wall time, s | Processor time, s |\n|---|---|---|---|")
     for choice, runs in zip(choices, zip(*rounds)):
-        wall = statistics.median(run.wall for run in runs)
-        cpu = statistics.median(run.cpu for run in runs)
+        wall = min(run.wall for run in runs)
+        cpu = min(run.cpu for run in runs)
         print(f"| {choice.label} | {runs[0].cd - REFERENCE:+.1e} | {wall:.2f} | {cpu:.2f} |")
-    ratio = statistics.median(theirs.wall / ours.wall for ours, theirs in rounds)
-    print(f"\nFreeFEM takes {ratio:.2f} times as long as dg2d (median of {args.repeats} turns).")
+    ratio = min(theirs.wall for _, theirs in rounds) / min(ours.wall for ours, _ in rounds)
+    print(f"\nFreeFEM takes {ratio:.2f} times as long as dg2d (best of {args.repeats} turns).")
 
 
 if __name__ == "__main__":

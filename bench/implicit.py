@@ -40,11 +40,13 @@ def report(name: str, result: dict[str, Any]) -> None:
           f"{result['memory']['max_rank_mb']:.0f} MB a rank", flush=True)
 
 
+def best_of_three(run: Runner, config: str) -> dict[str, Any]:
+    return min((run(config) for _ in range(3)), key=lambda result: result["timing"]["solve_s"])
+
+
 def bump(run: Runner) -> None:
-    one = replace(run, ranks=1)
-    report("bump", min((one("bump.ini") for _ in range(3)), key=lambda r: r["timing"]["solve_s"]))
-    for ranks in 2, 16:
-        report("bump", replace(run, ranks=ranks)("bump.ini"))
+    for ranks in 1, 2, 16:
+        report("bump", best_of_three(replace(run, ranks=ranks), "bump.ini"))
 
 
 def poisson(run: Runner) -> None:
@@ -55,7 +57,7 @@ def poisson(run: Runner) -> None:
 
 
 def aerofoil(run: Runner) -> None:
-    result = run("naca-laminar.ini")
+    result = best_of_three(run, "naca-laminar.ini")
     report("laminar aerofoil", result)
     print("  Cd {cd:.6f}, Cl {cl:.6f}".format(**result["forces"]["wing"]))
 

@@ -35,9 +35,10 @@ def table(run: Runner, orders: list[int], cells: int, seconds: float, rounds: in
         extra = [*EULER_ONLY, *OTHERS[case.equations]] if case.equations in OTHERS else []
         costs[case].append(cost(case.run(run, steps_for(case, seconds), *extra, "exact.rho=")))
     for row in rows:
+        best = {case: min(costs[case]) for case in row}
         print(f"| {row[0].equations} | {row[0].shape}s |", *(
-            f"{min(costs[case]):.1f} |" if case.equations in OTHERS else
-            f"{min(costs[case]):.1f} ({roofline.shares(case, min(costs[case]))}) |" for case in row))
+            f"{ns:.1f} |" if case.equations in OTHERS else
+            f"{ns:.1f} ({roofline.shares(case, ns)}) |" for case, ns in best.items()))
     print_spread(list(costs.values()))
 
 
@@ -76,7 +77,7 @@ def variants(run: Runner, cells: int, seconds: float, rounds: int) -> None:
     print(f"\n| Euler, order 3 | Cost over that on {cells}^2 x 2 triangles |\n|---|---|")
     for name, (settings, variant) in cases.items():
         turns = [(cost(variant()), cost(plain.run(run, steps, *settings))) for _ in range(rounds)]
-        best, best_plain = map(min, zip(*turns))
+        best, best_plain = (min(costs) for costs in zip(*turns))
         print(f"| {name} | {best / best_plain:.2f} |", flush=True)
     most, least = (case.run(run, 1)["memory"]["max_rank_mb"] for case in (large, Vortex(cells=2)))
     print(f"\nMemory beyond start-up: {(most - least) * 1e6 / large.nodes():.0f} bytes a node")
