@@ -69,18 +69,18 @@ class Peers:
               f"{best(without) / ns:.2f} | {errors:.2f} | "
               f"{ours[0].megabytes:.0f} / {theirs[0].megabytes:.0f} |", flush=True)
 
-    def cylinder(self, mesh: str, reynolds: float) -> None:
-        config = pyfr_cylinder.prepare(self.runner, mesh, reynolds)
+    def cylinder(self, mesh: str, mach: float) -> None:
+        config = pyfr_cylinder.prepare(self.runner, mesh, mach)
         rounds = []
         for _ in range(self.rounds):
             found = self.runner(config, "time.scheme=multirate")
             rounds.append([(found["forces"]["cylinder"]["cd"], found["timing"]["solve_s"]), *(
-                pyfr_cylinder.run(self.runner.folder, reynolds, anti_aliased, self.tuning.block)
+                pyfr_cylinder.run(self.runner.folder, mach, anti_aliased)
                 for anti_aliased in (True, False))])
         drags = [drag for drag, _ in rounds[0]]
         ours, theirs, without = (min(seconds for _, seconds in runs) for runs in zip(*rounds))
         self.agreed &= max(drags) / min(drags) < 1 + DRAGS_AGREE
-        print(f"| {mesh}, {found['nodes']} nodes | {reynolds} | {ours:.2f} s | "
+        print(f"| {mesh}, {found['nodes']} nodes | {mach} | {ours:.2f} s | "
               f"{theirs / ours:.2f} | {without / ours:.2f} |",
               " / ".join(f"{drag:.4f}" for drag in drags), "|", flush=True)
 
@@ -108,10 +108,10 @@ def main() -> None:
             peers.compare(case)
         print_spread(peers.repeats)
         if not args.no_cylinder:
-            print("\n| A cylinder's start | Re | dg2d | PyFR with quadrature / dg2d | "
+            print("\n| A cylinder's start | Mach | dg2d | PyFR with quadrature / dg2d | "
                   "PyFR without / dg2d | Cd of the three |\n" + "|---" * 6 + "|")
-            for mesh, reynolds in pyfr_cylinder.CASES:
-                peers.cylinder(mesh, reynolds)
+            for mesh, mach in pyfr_cylinder.CASES:
+                peers.cylinder(mesh, mach)
     sys.exit(0 if peers.agreed else "the two programs' results differ too much")
 
 

@@ -8,13 +8,13 @@ from pathlib import Path
 from pyfr_case import loop_so_far, pyfr
 from validation import Runner
 
-MACH, END = 0.2, 0.5
+REYNOLDS, END = 100, 0.5
 MESHES = {
     "triangles, curved at the wall": "file = cylinder.geo",
     "an O-grid of curved quads": "shape = trefftz\ncenter = 0, 0\nexponent = 1\nradius = 50\n"
                                  "cells = 24, 20\nelement = quad"}
-# At Re 100 diffusion limits the step, and at 1000 sound does.
-CASES = [(mesh, reynolds) for mesh in MESHES for reynolds in (100, 1000)]
+# At Mach 0.2 diffusion limits the step, and at 0.05 sound does too.
+CASES = [(mesh, mach) for mesh in MESHES for mach in (0.2, 0.05)]
 GEOMETRY = """
 SetFactory("OpenCASCADE");
 Circle(1) = {0, 0, 0, 0.5};
@@ -60,7 +60,6 @@ CONFIG = """
 precision = double
 [backend-openmp]
 cflags = -mprefer-vector-width=512
-n-soa = {block}
 [constants]
 gamma = 1.4
 mu = {viscosity}
@@ -118,11 +117,11 @@ header = true
 PARTS = 8
 
 
-def prepare(runner: Runner, mesh: str, reynolds: float) -> Path:
+def prepare(runner: Runner, mesh: str, mach: float) -> Path:
     """Gives PyFR the mesh, and returns dg2d's config."""
     config, path = runner.folder / "cylinder.ini", runner.folder / "cylinder.msh"
     (runner.folder / "cylinder.geo").write_text(GEOMETRY)
-    config.write_text(OURS.format(mesh=MESHES[mesh], mach=MACH, reynolds=reynolds, end=END))
+    config.write_text(OURS.format(mesh=MESHES[mesh], mach=mach, reynolds=REYNOLDS, end=END))
     subprocess.run([runner.program, "mesh", config, "-o", path], check=True, capture_output=True)
     # PyFR wants the cubic triangles and quads in a group called fluid.
     head, cells = path.read_text().split("$Elements")
@@ -132,12 +131,12 @@ def prepare(runner: Runner, mesh: str, reynolds: float) -> Path:
     return config
 
 
-def run(folder: Path, reynolds: float, anti_aliased: bool, block: int) -> tuple[float, float]:
+def run(folder: Path, mach: float, anti_aliased: bool) -> tuple[float, float]:
     """Steps under PyFR's error control, which finds the longest stable ones. Returns the drag
     coefficient, and the seconds that all evaluations would take at the pace of the best part."""
     (folder / "pyfr.ini").write_text(CONFIG.format(
-        block=block, viscosity=1 / reynolds, anti_alias="flux" if anti_aliased else "none",
-        end=END, part=END / PARTS, pressure=1 / (1.4 * MACH**2)))
+        viscosity=1 / REYNOLDS, anti_alias="flux" if anti_aliased else "none",
+        end=END, part=END / PARTS, pressure=1 / (1.4 * mach**2)))
     (folder / "forces.csv").unlink(missing_ok=True)
     pyfr(folder, "run", "-b", "openmp", "cylinder.pyfrm", "pyfr.ini")
     marks = [loop_so_far(folder / f"cylinder-{k}.pyfrs") for k in range(1, PARTS + 1)]
