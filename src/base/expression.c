@@ -89,6 +89,9 @@ static int unknown_name(const Constants *constants, const char *const *variables
         suggestion_offer(&nearest, constants->definition[k].name);
     suggestion_offer_all(&nearest, COORDINATE_NAMES);
     suggestion_offer(&nearest, "pi");
+    if (nearest.distance > 0 && (!strcmp(name, "nx") || !strcmp(name, "ny")))
+        return BAD_INPUT("unknown name '%s': only an [integral] along a boundary has the normal",
+                         name);
     return BAD_INPUT("unknown name '%s'%s", name, suggestion_hint(&nearest));
 }
 

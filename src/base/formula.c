@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/log.h"
 #include "base/operation.h"
@@ -82,12 +83,25 @@ static int scan_derivative(Scanner *s, const char *along) {
     return add_name(s, name);
 }
 
+static int refuse_negation(void) {
+    return BAD_INPUT(
+        "there is no 'not' or '!': write (...) == 0, and join conditions with && and ||");
+}
+
+// Whether that word, in any letter case, starts here.
+static bool is_at_word(const char *at, const char *word) {
+    const size_t length = strlen(word);
+    return strspn(at, LETTERS DIGITS) == length && !strncasecmp(at, word, length);
+}
+
 static int scan_name(Scanner *s) {
     size_t length = strspn(s->at, LETTERS DIGITS);
     if (length > FORMULA_NAME_LENGTH)
         return BAD_INPUT("a name is longer than the limit of %d letters", FORMULA_NAME_LENGTH);
     char name[FORMULA_NAME_LENGTH + 1] = {0};
     memcpy(name, s->at, length);
+    if (is_at_word(s->at, "not") && strspn(skip_blanks(s->at + length), LETTERS DIGITS "(."))
+        return refuse_negation();
     if (*skip_blanks(s->at + length) == '(') {
         s->at = skip_blanks(s->at + length);
         static const char *const DERIVATIVES[] = {"dx", "dy", NULL};
@@ -127,6 +141,7 @@ static int scan_value(Scanner *s) {
     if (negative) *s->out++ = '-';
     if (*s->at == '(') return open_level(s, &GROUP);
     if (strspn(s->at, LETTERS)) return scan_name(s);
+    if (*s->at == '!') return refuse_negation();
     if (!*s->at) return BAD_INPUT("a value is missing at the end of the expression");
     size_t length = number_length(s->at);
     if (!length) return BAD_INPUT("expected a number or a name at '%.20s'", s->at);
@@ -200,6 +215,8 @@ static int scan_operator(Scanner *s) {
     if ((c == '&' || c == '|') && s->at[1] == c) return copy(s, 2), level->term = s->out, DG2D_OK;
     if (c == '*' && s->at[1] == c) return s->at += 2, *s->out++ = '^', DG2D_OK;
     if (c == '=') return BAD_INPUT("an expression cannot hold '='; compare with '=='");
+    if (c == '&' || c == '|' || is_at_word(s->at, "and") || is_at_word(s->at, "or"))
+        return BAD_INPUT("write && for 'and', and || for 'or', at '%.20s'", s->at);
     if (c == '(' || strspn(s->at, LETTERS DIGITS "."))
         return BAD_INPUT("an operator such as '*' is missing before '%.20s'", s->at);
     if (!strchr("+-*/^?:,", c)) return BAD_INPUT("expected an operator at '%.20s'", s->at);

@@ -51,9 +51,19 @@ static bool is_shortened(const char *a, const char *b) {
     return !strncmp(a, b, shorter) || !strcmp(a + m - shorter, b + n - shorter);
 }
 
+const char *symbol_meaning(const char *word) {
+    static const char *const SYMBOLS[][2] = {
+        {"T", "temperature"}, {"M", "mach"}, {"Ma", "mach"}, {"Re", "reynolds"}, {"Pr", "prandtl"}};
+    for (size_t k = 0; k < sizeof SYMBOLS / sizeof *SYMBOLS; k++)
+        if (!strcmp(word, SYMBOLS[k][0])) return SYMBOLS[k][1];
+    return word;
+}
+
 void suggestion_offer(Suggestion *suggestion, const char *candidate) {
     int distance = edit_distance(suggestion->word, candidate);
     if (is_shortened(suggestion->word, candidate)) distance = least(distance, 2);
+    const char *meaning = symbol_meaning(suggestion->word);
+    if (meaning != suggestion->word && same_word(meaning, candidate)) distance = -1; // before T's t
     if (suggestion->nearest && distance >= suggestion->distance) return;
     suggestion->nearest = candidate;
     suggestion->distance = distance;
@@ -65,7 +75,8 @@ void suggestion_offer_all(Suggestion *suggestion, const char *const *candidates)
 
 bool suggestion_is_close(const Suggestion *suggestion) {
     int length = (int)strnlen(suggestion->word, LONGEST);
-    return suggestion->nearest && suggestion->distance <= (length + 3) / 3;
+    // Any single letter is one change away from any other.
+    return suggestion->nearest && suggestion->distance <= (length > 1 ? (length + 3) / 3 : 0);
 }
 
 const char *suggestion_hint(Suggestion *suggestion) {

@@ -21,6 +21,9 @@ bool suggestion_is_close(const Suggestion *suggestion);
 // "; did you mean 'order'?", or "" if nothing is close.
 const char *suggestion_hint(Suggestion *suggestion);
 
+// The word that a usual symbol stands for, as "temperature" for "T"; else `word` itself.
+const char *symbol_meaning(const char *word);
+
 // A list of words for a message; "..." stands for those that find no room.
 typedef struct {
     char text[1200];

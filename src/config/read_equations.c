@@ -65,7 +65,7 @@ int choose_equations(Reader *r) {
 }
 
 double freestream_value(const Reader *r, const char *name) {
-    if (r->freestream.mach == 0) return NAN;
+    if (!(r->freestream.mach > 0)) return NAN;
     const FreestreamValues values = freestream_values(&r->freestream);
     for (const FreestreamValue *v = values.item; v < values.item + COUNT(values.item); v++)
         if (same_word(v->name, name) && isfinite(v->value)) return v->value;

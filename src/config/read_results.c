@@ -1,5 +1,5 @@
 // [output], [checkpoint], and the monitors.
-#include "base/log.h"
+
 #include "base/suggest.h"
 #include "config/reader.h"
 #include "results/directory.h"
@@ -83,27 +83,17 @@ static int read_line(Reader *r, Section *section, LineSettings *line) {
     return check_file_name(r, section, LINE_FILE, line->name);
 }
 
-// Only a boundary has a normal, and a constant of its name hides it.
-static int check_normal(Reader *r, const Section *section, const Expression *expression,
-                        const Terms *terms) {
+// Only a boundary has a normal.
+static int check_terms(Reader *r, const Section *section, const Expression *expression,
+                       const Terms *terms) {
     const Entry *entry = given(section, "expression");
-    if (!given(section, "boundary"))
-        return expression_uses_variables(expression, terms->normal, 2)
-                   ? MISTAKE(
-                         r, entry,
-                         "expression: nx and ny are a boundary's normal, and %s names no boundary",
-                         section->title)
-                   : DG2D_OK;
-    Section *constants;
-    TRY(reader_section(r, "constants", &constants));
-    for (const Entry *constant = constants->entries; expression && constant;
-         constant = constant->next)
-        if (names_find(terms->name + terms->normal, constant->key) >= 0 &&
-            mentions(entry->value, constant->key))
-            log_warning(
-                "%s: %s is the constant at %s, not the normal; to have that, rename the constant",
-                entry->place.text, constant->key, constant->place.text);
-    return DG2D_OK;
+    const bool has_normal = given(section, "boundary");
+    if (!has_normal && expression_uses_variables(expression, terms->normal, 2))
+        return MISTAKE(r, entry,
+                       "expression: nx and ny are a boundary's normal, and %s names no boundary",
+                       section->title);
+    return warn_of_shadows(entry, expression, terms->name,
+                           has_normal ? terms->count : terms->normal);
 }
 
 static int read_integral(Reader *r, Section *section, IntegralSettings *integral) {
@@ -115,15 +105,14 @@ static int read_integral(Reader *r, Section *section, IntegralSettings *integral
     const int status = read_monitor(r, section, &integral->name, &integral->place, integral);
     r->field_names = usual;
     TRY(status);
-    TRY(check_normal(r, section, integral->expression, &terms));
+    TRY(check_terms(r, section, integral->expression, &terms));
     return select_boundaries(r, section, &integral->boundary, false);
 }
 
 static int read_forces(Reader *r, Section *section, ForcesSettings *forces) {
-    const double stream = freestream_value(r, "p");
-    if (!isnan(stream)) {
-        const double density = freestream_density(&r->freestream),
-                     speed = freestream_speed(&r->freestream);
+    const double stream = freestream_value(r, "p"), density = freestream_density(&r->freestream),
+                 speed = freestream_speed(&r->freestream);
+    if (isfinite(stream) && isfinite(density) && isfinite(speed)) {
         TRY(imply(r, section, "pressure", pool_format(r->pool, "%.17g", stream)));
         TRY(imply(r, section, "density", pool_format(r->pool, "%.17g", density)));
         TRY(imply(r, section, "speed", pool_format(r->pool, "%.17g", speed)));

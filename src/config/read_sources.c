@@ -1,25 +1,8 @@
 // [source] and [sponge].
 #include "base/fault.h"
-#include "base/log.h"
+
 #include "config/reader.h"
 #include "dg/feedback.h"
-
-// The constant counts, as it did before sources could use the solution.
-static int warn_of_shadows(Reader *r, const Entry *entry) {
-    const dg2d_app *app = &r->c->problem.app;
-    Section *constants;
-    TRY(reader_section(r, "constants", &constants));
-    for (int k = 0; k < 2 * app->nc; k++) {
-        const char *name = k < app->nc ? app->conserved[k] : app_variables(app)[k - app->nc];
-        const Entry *constant = ini_entry(constants, name);
-        if (constant && mentions(entry->value, name) &&
-            (k < app->nc || names_find(app->conserved, name) < 0))
-            log_warning("%s: '%s' in this source is the constant at %s, not the solution's %s; "
-                        "rename the constant to make that clear",
-                        entry->place.text, name, constant->place.text, name);
-    }
-    return DG2D_OK;
-}
 
 typedef struct {
     const Problem *problem;
@@ -83,12 +66,14 @@ static int read_source(Reader *r) {
         keys.key[c].type = KEY_SOURCE;
         if (problem_divisor(problem, c)) keys.key[c].name = problem->app.variables[c];
     }
+    const char *names[MAX_SOURCE_FIELDS + 1];
+    const int count = source_field_names(&problem->app, names);
     const Expression *source[MAX_COMPONENTS] = {0};
     TRY(read_keys(r, section, keys.key, "", source));
     for (int c = 0; c < problem->app.nc; c++) {
         const Entry *entry = given(section, keys.key[c].name);
         if (!entry || !source[c]) continue;
-        TRY(warn_of_shadows(r, entry));
+        TRY(warn_of_shadows(entry, source[c], names, count));
         check_gradients(r, entry, source[c]);
         const char *divisor = problem_divisor(problem, c);
         if (divisor) TRY(divide_source(r, entry, &keys.key[c], divisor, &source[c]));

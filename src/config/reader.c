@@ -42,8 +42,7 @@ static void unknown_key(Reader *r, const Section *section, const Entry *entry, c
     Listing known = {""};
     for (; keys->name; keys++) listing_add(&known, keys->name);
     const char *home = strlen(entry->key) > 1 ? home_of_key(section, entry->key) : NULL;
-    // Any single letter is one change away from any other.
-    if (suggestion_is_close(&nearest) && strlen(entry->key) > 1)
+    if (suggestion_is_close(&nearest))
         MISTAKE(r, entry, "unknown key '%.60s' in %s%s%s", entry->key, section->title, owner,
                 suggestion_hint(&nearest));
     else

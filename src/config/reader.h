@@ -63,6 +63,10 @@ int imply(Reader *r, Section *section, const char *key, const char *value);
 int read_keys(Reader *r, Section *section, const Key *keys, const char *owner, void *target);
 int read_value(Reader *r, Entry *entry, const Key *key, void *value);
 int fill_absent(Reader *r, const Key *key, void *value);
+// Of an entry whose expression may use the first `count` of these names, unless constants hide
+// them.
+int warn_of_shadows(const Entry *entry, const Expression *expression, const char *const *names,
+                    int count);
 void release_expressions(Reader *r);
 
 // Looks ahead at a keyword that decides which other keys apply. `index` gets its place among
@@ -73,7 +77,7 @@ int read_choice(Reader *r, Entry *entry, const char *const *choices, int *index)
 void lacks_key(Reader *r, const Section *section, const char *key, const char *other,
                const char *advice);
 
-// NAN if there is no free stream, or if it has no value of that name.
+// NAN if there is no free stream, if it has a mistake, or if it has no value of that name.
 double freestream_value(const Reader *r, const char *name);
 
 // The sections, in the order in which they depend on each other.

@@ -8,6 +8,7 @@
 #include "base/suggest.h"
 #include "config/reader.h"
 #include "dg/feedback.h"
+#include "results/terms.h"
 
 #define DIGITS "0123456789"
 
@@ -75,6 +76,30 @@ static int check_shadows(Reader *r, const char *text) {
     return DG2D_OK;
 }
 
+int warn_of_shadows(const Entry *entry, const Expression *expression, const char *const *names,
+                    int count) {
+    if (!expression) return DG2D_OK;
+    SCRATCH(scratch);
+    char *text;
+    FORMAT(&scratch, text, "%s", entry->value);
+    text = unquote(text);
+    plain_arithmetic(text);
+    return warn_of_hidden_names(entry->place.text, text, expression, names, count);
+}
+
+// A field of the config has failed to compile. The cause may be that it uses the solution.
+static int refuse_field(const Reader *r) {
+    char name[FORMULA_NAME_LENGTH + 1];
+    if (sscanf(dg2d_error_message(), "unknown name '%100[^']", name) != 1) return DG2D_BAD_INPUT;
+    const char *meant = symbol_meaning(name);
+    if (names_find(app_variables(r->app), meant) < 0 && names_find(r->app->conserved, meant) < 0 &&
+        names_find(r->app->derived, meant) < 0)
+        return DG2D_BAD_INPUT;
+    return BAD_INPUT("unknown name '%s': this key may depend on x, y, t, region and constants, but "
+                     "not on the solution's %s; only [source] and [integral] can use the solution",
+                     name, meant);
+}
+
 // Stores item k of a list. `number` gets its value, or NAN if it varies.
 static int read_item(Reader *r, const Key *key, const char *text, void *value, int k,
                      double *number) {
@@ -83,8 +108,10 @@ static int read_item(Reader *r, const Key *key, const char *text, void *value, i
     TRY(new_expression(r, &e));
     const char *of_source[MAX_SOURCE_FIELDS + 1] = {0};
     if (key->type == KEY_SOURCE) source_field_names(&r->c->problem.app, of_source);
-    TRY(expression_compile(r->constants, text,
-                           key->type == KEY_OF_SOLUTION ? r->field_names : of_source, e));
+    const int status = expression_compile(
+        r->constants, text, key->type == KEY_OF_SOLUTION ? r->field_names : of_source, e);
+    if (status == DG2D_BAD_INPUT && key->type == KEY_FIELD && r->app) return refuse_field(r);
+    TRY(status);
     *number = expression_is_constant(*e) ? expression_value(*e) : NAN;
     if (!isnan(*number)) TRY(check_range(key, *number));
     if (key->type == KEY_FIELD || key->type == KEY_OF_SOLUTION || key->type == KEY_SOURCE)

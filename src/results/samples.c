@@ -73,7 +73,11 @@ static int write_csv(const Sampling *s) {
     TRY(staged_open(&scratch, r->path, &file));
     fputs("x,y", file.stream);
     for (int f = 0; f < r->fields; f++) {
-        const char *name = csv_field(&scratch, r->name[f]);
+        char *plain;
+        FORMAT(&scratch, plain, "%s", r->name[f]);
+        // numpy splits a header at every comma, even in quotes.
+        for (char *comma = plain; (comma = strchr(comma, ','));) *comma = ';';
+        const char *name = csv_field(&scratch, plain);
         if (!name) return DG2D_FAILED;
         fprintf(file.stream, ",%s", name);
     }

@@ -41,13 +41,30 @@ static int refuse(const Terms *terms, const Formula *formula, const char *text) 
         if (strchr(name, '(')) return DG2D_BAD_INPUT; // that message lists the fields
         if (!strcmp(name, "sensor") || !strcmp(name, "viscosity"))
             return BAD_INPUT("only a run with shocks = on has the field '%s'", name);
-        if (!strcmp(name, "nx") || !strcmp(name, "ny"))
-            return BAD_INPUT("only an [integral] along a boundary has the normal '%s'", name);
     }
     Listing fields = {""};
     for (int k = 0; k < terms->plain; k++) listing_add(&fields, terms->name[k]);
     return BAD_INPUT("in the field '%.200s': %s\nThe fields are %s", text, dg2d_error_message(),
                      fields.text);
+}
+
+int warn_of_hidden_names(const char *place, const char *text, const Expression *expression,
+                         const char *const *names, int count) {
+    if (!expression) return DG2D_OK;
+    SCRATCH(scratch);
+    Formula formula;
+    TRY(formula_scan(&scratch, text, &formula));
+    for (int k = 0; k < formula.names; k++) {
+        const char *name = formula.name[k];
+        const int hidden = names_find(names, name);
+        if (hidden < 0 || hidden >= count || expression_uses_variables(expression, hidden, 1))
+            continue;
+        const bool is_normal = !strcmp(name, "nx") || !strcmp(name, "ny");
+        log_warning("%s: '%s' is the constant, not the %s of that name; to have that, rename the "
+                    "constant",
+                    place, name, is_normal ? "normal" : "solution's field");
+    }
+    return DG2D_OK;
 }
 
 int terms_compile(const Terms *terms, const Constants *constants, const char *text,
@@ -59,11 +76,7 @@ int terms_compile(const Terms *terms, const Constants *constants, const char *te
     int status = formula_scan(&scratch, text, &formula);
     if (!status) status = expression_compile(constants, text, terms->name, expression);
     if (status) return status == DG2D_BAD_INPUT ? refuse(terms, &formula, text) : status;
-    for (int k = 0; k < formula.names; k++) {
-        const int named = names_find(terms->name, formula.name[k]);
-        if (named >= 0 && !expression_uses_variables(*expression, named, 1))
-            log_warning("in '%.200s', %s is the config's constant, which hides the field", text,
-                        formula.name[k]);
-    }
-    return DG2D_OK;
+    char *place;
+    FORMAT(&scratch, place, "in '%.200s'", text);
+    return warn_of_hidden_names(place, text, *expression, terms->name, terms->count);
 }

@@ -23,6 +23,11 @@ int terms_list(Pool *pool, const Problem *problem, int extras, Terms *terms);
 // Whether the app has a velocity u, v.
 bool is_flow(const dg2d_app *app);
 
+// Warns of each of the first `count` names that the text uses, and that a constant has taken from
+// it. `expression` is the text compiled with these names, or NULL.
+int warn_of_hidden_names(const char *place, const char *text, const Expression *expression,
+                         const char *const *names, int count);
+
 // Compiles a field's name, or an expression from the command line. `constants` may be NULL.
 int terms_compile(const Terms *terms, const Constants *constants, const char *text,
                   Expression **expression);

@@ -1,15 +1,15 @@
 #include "run/initial.h"
 
-#include <string.h>
-
 #include "base/collective.h"
 #include "base/log.h"
 #include "dg/transfer.h"
 #include "results/checkpoint/result.h"
+#include "run/restate.h"
 
 typedef struct {
     const Case *c;
     int64_t uncovered; // points that the file's mesh does not reach
+    bool as_variables; // the state is transferred as those, and not as conserved components
 } Origin;
 
 static int check_variables(const Case *c, const Sampler *s, const bool *needed) {
@@ -29,16 +29,8 @@ static int check_variables(const Case *c, const Sampler *s, const bool *needed) 
     return DG2D_OK;
 }
 
-static int check_divisor(const Case *c, const Sampler *s, const double *field) {
-    const char *key = problem_divisor(&c->problem, c->problem.app.nc - 1);
-    for (int i = 0; key && i < s->n; i++)
-        if (!(field[i] > 0 && isfinite(field[i])))
-            return BAD_INPUT("%s: %s is %g at (%g, %g), and must be above zero", c->divisor_place,
-                             key, field[i], s->x[i], s->x[s->n + i]);
-    return DG2D_OK;
-}
-
-static int from_fields(const Case *c, Sampler *s, const bool *needed, double *values) {
+static int from_fields(const Origin *o, Sampler *s, const bool *needed, double *values) {
+    const Case *c = o->c;
     const Samples samples = sampler_samples(s, 0);
     const int nc = c->problem.app.nc;
     for (int v = 0; v < nc; v++)
@@ -49,7 +41,8 @@ static int from_fields(const Case *c, Sampler *s, const bool *needed, double *va
     app_to_conserved(&c->problem.app, &at, s->fields);
     for (int v = 0; v < nc; v++)
         for (int i = 0; i < s->n; i++)
-            if (needed[i]) values[v * s->n + i] = s->fields[v * s->n + i];
+            if (needed[i])
+                values[v * s->n + i] = (o->as_variables ? s->u : s->fields)[v * s->n + i];
     return DG2D_OK;
 }
 
@@ -67,7 +60,7 @@ static int fill(void *context, Sampler *s, const bool *needed, double *values) {
             return BAD_INPUT("%s: the mesh of %s does not reach (%g, %g)", o->c->initial_place,
                              o->c->initial_file, s->x[i], s->x[s->n + i]);
     }
-    return from_fields(o->c, s, needed, values);
+    return from_fields(o, s, needed, values);
 }
 
 static bool is_open(const Problem *problem) {
@@ -78,42 +71,48 @@ static bool is_open(const Problem *problem) {
 
 // Another free stream has another pressure or speed, which would spoil a warm
 // start. A steady state in an open domain does not depend on its start, so that may be adjusted.
-static void suit_to_freestream(const Case *c, Result *result) {
-    const Freestream *now = case_freestream(c);
-    const bool same_gas =
-        problem_is_builtin_gas(&c->problem) &&
-        (!strcmp(result->equations, "euler") || !strcmp(result->equations, "navier-stokes"));
-    if (c->time.scheme != SCHEME_STEADY || now->mach == 0 || !same_gas || !is_open(&c->problem))
-        return;
-    Case *before;
-    const CaseInput input = {
-        .path = c->initial_file, .text = result->config, .scope = READ_EQUATIONS};
-    if (case_read(c->comm, &input, &before)) return;
-    const Freestream *was = case_freestream(before);
-    if (was->mach > 0 && !freestreams_agree(was, now)) {
-        log_note("the flow of %s is rescaled from Mach %g to %g, and to this free stream's speed "
-                 "and density",
-                 c->initial_file, was->mach, now->mach);
-        freestream_rescale(was, now, result->space->nodes, result->solution.u);
+static bool suit_to_freestream(const Case *c, const Case *before, Result *result) {
+    const Freestream *now = case_freestream(c), *was = case_freestream(before);
+    if (c->time.scheme != SCHEME_STEADY || now->mach == 0 || was->mach == 0 ||
+        !problem_is_builtin_gas(&c->problem) || !problem_is_builtin_gas(&before->problem) ||
+        !is_open(&c->problem) || freestreams_agree(was, now))
+        return false;
+    log_note("the flow of %s is rescaled from Mach %g to %g, and to this free stream's speed "
+             "and density",
+             c->initial_file, was->mach, now->mach);
+    freestream_rescale(was, now, result->space->nodes, result->solution.u);
+    return true;
+}
+
+// Each case's coefficients are used on its own mesh, along whose edges they may jump.
+static int from_result(Origin *o, const Case *before, Result *result, const Space *space,
+                       double *u) {
+    const Case *c = o->c;
+    Solution *stored = &result->solution;
+    if (before && !suit_to_freestream(c, before, result)) {
+        stored->problem = &before->problem;
+        TRY(restate_is_needed(stored, c, 0, &o->as_variables));
     }
-    case_destroy(before);
+    if (!o->as_variables) return transfer(stored, space, u, fill, o);
+    restate_note(c, c->initial_file);
+    TRY(restate(before, NULL, stored->space, stored->time, stored->u));
+    TRY(transfer(stored, space, u, fill, o));
+    return restate(NULL, c, space, 0, u);
 }
 
 static int from_file(Origin *o, const Space *space, double *u) {
     const Case *c = o->c;
-    const dg2d_app *app = &c->problem.app;
     Result *result = NULL;
+    Case *before = NULL;
     int status = result_read(c->comm, c->initial_file, &result);
+    if (!status) {
+        const StoredCase stored = {result->config, result->equations, result->space->nc,
+                                   result->components};
+        status = restate_origin(c, c->initial_file, &stored, &before);
+    }
     if (status == DG2D_BAD_INPUT) error_set("%s: %s", c->initial_place, dg2d_error_message());
-    TRY(status);
-    bool fits = result->space->nc == app->nc;
-    for (int v = 0; fits && v < app->nc; v++)
-        fits = !strcmp(result->components[v], app->conserved[v]);
-    if (fits) suit_to_freestream(c, result);
-    status = fits ? transfer(&result->solution, space, u, fill, o)
-                  : BAD_INPUT("%s: %s holds a solution of '%s', whose components are not those of "
-                              "'%s'",
-                              c->initial_place, c->initial_file, result->equations, app->name);
+    if (!status) status = from_result(o, before, result, space, u);
+    case_destroy(before);
     result_destroy(result);
     return status;
 }

@@ -67,6 +67,9 @@ int run_create_part(Run *run);
 int run_resume(Run *run);
 SetAside run_what_to_set_aside(const Run *run, bool set_up_failed);
 
+// idle_sponge.c
+int run_warn_of_idle_sponge(const Run *run);
+
 // tiny_cells.c
 int run_explain_short_steps(Run *run);
 

@@ -8,7 +8,9 @@
 #include "base/log.h"
 #include "base/suggest.h"
 #include "config/ini.h"
+#include "dg/norm.h"
 #include "run/private.h"
+#include "run/restate.h"
 
 static bool as_on_rank_0(MPI_Comm comm, bool value) {
     MPI_Bcast(&value, 1, MPI_C_BOOL, 0, comm);
@@ -64,6 +66,24 @@ static bool warn_of_changes(const char *path, const char *old_text, const char *
     return changed;
 }
 
+// The components' typical sizes change with them.
+static int keep_variables(Run *run, const char *path, const Case *before) {
+    Solution *now = run->stepper->solution, old = *now;
+    old.problem = &before->problem;
+    bool needed;
+    TRY(restate_is_needed(&old, run->c, now->time, &needed));
+    if (!needed) return DG2D_OK;
+    double was[MAX_COMPONENTS], is[MAX_COMPONENTS];
+    TRY(reference_scales(&old, was));
+    TRY(restate(before, run->c, now->space, now->time, now->u));
+    TRY(reference_scales(now, is));
+    for (int c = 0; c < now->space->nc; c++)
+        if (was[c] > 0 && is[c] > 0) run->discretization->scale[c] *= is[c] / was[c];
+    run->stepper->controller = (Controller){0};
+    restate_note(run->c, path);
+    return DG2D_OK;
+}
+
 int run_resume(Run *run) {
     const Path own = path_in(run->directory.path, CHECKPOINT_FILE);
     const char *path = run->options->restart_file;
@@ -74,10 +94,16 @@ int run_resume(Run *run) {
     char *name = pool_format(&run->pool, "%s", path ? path : own.text);
     TRY_ALL(run->c->comm, name ? DG2D_OK : DG2D_FAILED);
     const RunState state = run_state(run);
-    const char *config;
-    TRY(checkpoint_resume(name, &state, &run->pool, &config));
+    StoredCase stored;
+    Case *before;
+    TRY(checkpoint_resume(name, &state, &run->pool, &stored));
+    TRY(restate_origin(run->c, name, &stored, &before));
+    const int status = before ? keep_variables(run, name, before) : DG2D_OK;
+    case_destroy(before);
+    TRY(status);
     // The step's size and du/dt belong to the old data.
-    if (warn_of_changes(name, config, run->c->text)) run->stepper->controller = (Controller){0};
+    if (warn_of_changes(name, stored.config, run->c->text))
+        run->stepper->controller = (Controller){0};
     run->resumed_from = name;
     log_note("going on from %s, at step %" PRId64 " and t = %g", name, run->stepper->step,
              run->stepper->solution->time);

@@ -56,6 +56,7 @@ static int prepare(Run *run) {
     if (!run->resumed_from)
         TRY(initial_state(c, run->discretization->space, run->stepper->solution->u));
     TRY(run_survey_data(run));
+    TRY(run_warn_of_idle_sponge(run));
     TRY(stepper_start(run->stepper, run->resumed_from != NULL));
     if (run->average) average_begin(run->average, run->stepper->solution);
     return DG2D_OK;

@@ -80,10 +80,6 @@ static int check_fit(const char *path, const Header *stored, const Header *ours)
     if (stored->nc != ours->nc)
         return BAD_INPUT("%s does not fit this case: it has %d components, not %d", path,
                          stored->nc, ours->nc);
-    for (int c = 0; c < ours->nc; c++)
-        if (strcmp(stored->components[c], ours->components[c]) != 0)
-            return BAD_INPUT("%s does not fit this case: it has the component '%s', not '%s'", path,
-                             stored->components[c], ours->components[c]);
     if (stored->order != ours->order)
         return MISFIT(path, "its order is %d, not %d", stored->order, ours->order);
     const int64_t *had = stored->mesh.global_cells, *has = ours->mesh.global_cells;
@@ -109,7 +105,7 @@ static bool averages_go_on(const char *path, const Header *stored, const Average
     return false;
 }
 
-int checkpoint_resume(const char *path, const RunState *state, Pool *pool, const char **config) {
+int checkpoint_resume(const char *path, const RunState *state, Pool *pool, StoredCase *origin) {
     Stepper *s = state->stepper;
     const Header ours = describe(state);
     Header stored;
@@ -137,6 +133,6 @@ int checkpoint_resume(const char *path, const RunState *state, Pool *pool, const
     memcpy(s->discretization->scale, stored.size, sizeof s->discretization->scale);
     if (same_method) memcpy(s->controller.words, stored.controller, sizeof s->controller.words);
     if (average) average->duration = stored.average_duration;
-    *config = stored.config;
+    *origin = (StoredCase){stored.config, stored.equations, stored.nc, stored.components};
     return DG2D_OK;
 }

@@ -11,6 +11,13 @@ typedef struct {
     int64_t file_digest; // of the mesh file, from mesh_file_digest
 } RunState;
 
+// What a file says of the case that wrote it.
+typedef struct {
+    const char *config, *equations;
+    int nc;
+    const char *const *components;
+} StoredCase;
+
 // All of these are collective.
 
 int checkpoint_write(const char *path, const RunState *state, bool single_writer);
@@ -19,5 +26,5 @@ int checkpoint_write(const char *path, const RunState *state, bool single_writer
 int checkpoint_try(const char *path, const RunState *state, bool single_writer);
 
 // Fills a stepper that is created and not yet started, and the average. Refuses a file that is
-// damaged or does not fit them. `config` gets the text of the case that wrote it.
-int checkpoint_resume(const char *path, const RunState *state, Pool *pool, const char **config);
+// damaged or does not fit them. What its components mean is for the caller to check.
+int checkpoint_resume(const char *path, const RunState *state, Pool *pool, StoredCase *origin);

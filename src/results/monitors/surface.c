@@ -51,25 +51,46 @@ static int edge_sampler(Wall *wall, dg2d_shape shape, const EdgeFlux *flux, Samp
     return sampler_create(wall->pool, wall->solution->space, shape, n, xi, sampler);
 }
 
-// The cell's height is its area over the edge's length, as the Jacobian has them at that point.
-static void sample_fields(const Solution *solution, Sampler *s, const EdgeFlux *flux,
-                          double *fields) {
+// The distance between lines that run along the edge, summed from its point `from` to the opposite
+// edge or corner. The Jacobian at the wall alone would miss a stretching within the cell.
+static int cell_height(const Part *part, const Cell *cell, int edge, const double from[2],
+                       double *height) {
+    const int n = part->geometry_order + 1;
+    const int *corner = REFERENCE_CORNERS[DG2D_TRIANGLE][edge % 3];
+    double s[n], weight[n], t[2];
+    TRY(gauss_rule(n, s, weight));
+    edge_tangent(cell->shape, edge, t);
+    const bool is_quad = cell->shape == DG2D_QUAD;
+    const double across[2] = {is_quad ? -t[1] : corner[0] - from[0],
+                              is_quad ? t[0] : corner[1] - from[1]};
+    *height = 0;
+    for (int k = 0; k < n; k++) {
+        const double xi[2] = {from[0] + s[k] * across[0], from[1] + s[k] * across[1]};
+        double j[2][2];
+        cell_map(cell->shape, part->geometry_order, cell_nodes(part, cell), xi, NULL, j);
+        *height += weight[k] * (j[0][0] * j[1][1] - j[0][1] * j[1][0]) /
+                   hypot(j[0][0] * t[0] + j[0][1] * t[1], j[1][0] * t[0] + j[1][1] * t[1]);
+    }
+    return DG2D_OK;
+}
+
+static int sample_fields(const Solution *solution, Sampler *s, const EdgeFlux *flux,
+                         double *fields) {
     const dg2d_app *app = &solution->problem->app;
+    const Part *part = solution->space->part;
     const size_t n = flux->n;
-    const double *j = s->jacobian;
-    double t[2], spacing[n];
+    double spacing[n];
     sampler_evaluate(s, flux->cell, solution->u);
-    edge_tangent(s->shape, flux->edge, t);
     for (size_t i = 0; i < n; i++) {
-        const double length =
-            hypot(j[i] * t[0] + j[n + i] * t[1], j[2 * n + i] * t[0] + j[3 * n + i] * t[1]);
-        spacing[i] = s->det[i] / length / fmax(solution->problem->order, 1);
+        TRY(cell_height(part, &part->cell[flux->cell], flux->edge, s->xi[i], &spacing[i]));
+        spacing[i] /= fmax(solution->problem->order, 1);
     }
     dg2d_points at = sampler_points(s, solution->problem, solution->time);
     at.normal = flux->normal;
     if (app->fvisv) at.u = flux->state;
     for (int k = 0; k < SURFACE_FIELDS; k++)
         app_surface_field(app, k, &at, flux->viscous, spacing, fields + k * n);
+    return DG2D_OK;
 }
 
 static int add_points(Wall *wall, const EdgeFlux *flux) {
@@ -79,7 +100,7 @@ static int add_points(Wall *wall, const EdgeFlux *flux) {
     Sampler **sampler = &wall->sampler[cell->shape][flux->edge];
     double fields[SURFACE_FIELDS][flux->n];
     if (!*sampler) TRY(edge_sampler(wall, cell->shape, flux, sampler));
-    sample_fields(wall->solution, *sampler, flux, *fields);
+    TRY(sample_fields(wall->solution, *sampler, flux, *fields));
     GROW(wall->pool, wall->point, wall->room, wall->count + flux->n);
     for (int i = 0; i < flux->n; i++) {
         WallPoint *point = &wall->point[wall->count++];

@@ -7,7 +7,10 @@
 #include <unistd.h>
 
 #include "base/collective.h"
+#include "base/log.h"
+#include "base/suggest.h"
 #include "mesh/formats/formats.h"
+#include "results/directory.h"
 #include "results/vtk/vtu.h"
 #include "results/vtk/xml.h"
 
@@ -92,6 +95,12 @@ int frame_check(const char *path) {
     return frame_open(&file);
 }
 
+// Of each derived field: how far it is from the frame's own at most, and how far rounding may take
+// it.
+typedef struct {
+    double found[MAX_COMPONENTS], allowed[MAX_COMPONENTS];
+} Deviations;
+
 // For the cells of one shape.
 typedef struct {
     const FrameFile *file;
@@ -102,6 +111,7 @@ typedef struct {
     double (*x)[3];    // [BLOCK][point]
     double *value;     // [field][BLOCK][point], of the readout's fields
     double *conserved; // [component][point]
+    Deviations *deviations;
 } Reader;
 
 static int prepare(Pool *pool, Reader *r, dg2d_shape shape) {
@@ -130,15 +140,16 @@ static int read_block(const Reader *r, int64_t first_point, int64_t points) {
     const dg2d_app *app = &r->result->solution.problem->app;
     TRY(read_bytes(f, f->start[0] + 24 * first_point, 24 * points, r->x));
     for (int k = 0; k < r->readout.count; k++) {
-        if (k >= app->nc && k < app->nc + names_count(app->derived)) continue;
+
         double *value = r->value + (size_t)k * BLOCK * r->sampler->n;
         const int array = names_find(f->name, r->readout.name[k]);
         if (array > 0) TRY(read_bytes(f, f->start[array] + 8 * first_point, 8 * points, value));
         if (array <= 0 && k < app->nc)
             return BAD_INPUT("%s lacks the variable '%s' of the checkpoint beside it", f->path,
                              r->readout.name[k]);
-        for (int64_t i = 0; array <= 0 && i < points; i++)
-            value[i] = k < r->readout.instant ? 0 : NAN;
+        const bool is_of_shocks =
+            k >= app->nc + names_count(app->derived) && k < r->readout.instant;
+        for (int64_t i = 0; array <= 0 && i < points; i++) value[i] = is_of_shocks ? 0 : NAN;
     }
     return DG2D_OK;
 }
@@ -160,6 +171,35 @@ static int of_another_mesh(const FrameFile *f) {
     return BAD_INPUT("%s has another mesh or order than the checkpoint beside it", f->path);
 }
 
+// `stored` has the frame's derived fields. To allow for rounding, as in a vorticity that is all
+// noise, they are derived once more from a state and a gradient that are slightly off.
+static void compare_derived(const Reader *r, int cell, const double *stored, double size) {
+    const double SLIGHT = 1e-10;
+    Sampler *s = r->sampler;
+    const Solution *solution = &r->result->solution;
+    const dg2d_app *app = &solution->problem->app;
+    const size_t n = s->n, nc = app->nc, derived = names_count(app->derived);
+    if (!derived || !app->derive) return;
+    sampler_evaluate(s, cell, solution->u);
+    const dg2d_points at = sampler_points(s, solution->problem, solution->time);
+    double *ours = s->fields, *off = ours + derived * n, largest = 0;
+    app->derive(&at, ours);
+    for (size_t k = 0; k < nc * n; k++) largest = dg2d_max(largest, fabs(s->u[k]));
+    for (size_t c = 0; c < 2 * nc; c++)
+        for (size_t i = 0; i < n; i++) {
+            const double change = SLIGHT * (double)((c + 1) * (c + 1));
+            if (c < nc) s->u[c * n + i] *= 1 + change;
+            s->q[c * n + i] += change * largest * size / s->det[i];
+        }
+    app->derive(&at, off);
+    Deviations *d = r->deviations;
+    for (size_t k = 0; k < derived; k++, stored += BLOCK * n, ours += n, off += n)
+        for (size_t i = 0; i < n; i++) {
+            d->found[k] = fmax(d->found[k], fabs(ours[i] - stored[i]));
+            d->allowed[k] = fmax(d->allowed[k], fabs(off[i] - ours[i]) + SLIGHT * fabs(ours[i]));
+        }
+}
+
 // `index` is the cell's place in the block. Its first points are its corners.
 static int take_cell(const Reader *r, int cell, size_t index) {
     Sampler *s = r->sampler;
@@ -178,6 +218,7 @@ static int take_cell(const Reader *r, int cell, size_t index) {
     const dg2d_points at = sampler_points(s, solution->problem, solution->time);
     app_to_conserved(&solution->problem->app, &at, r->conserved);
     store(r, cell, r->conserved, n, solution->u);
+    compare_derived(r, cell, value + nc * stride, size);
     if (solution->problem->shocks && solution->sensor)
         solution->sensor[cell] = value[(instant - 2) * stride];
     for (int k = 0; solution->problem->shocks && solution->viscosity && k < shape_edges(s->shape);
@@ -189,7 +230,7 @@ static int take_cell(const Reader *r, int cell, size_t index) {
 }
 
 // A result's cells are a stretch of the triangles and one of the quads, in the frame's own order.
-static int read_alone(const char *path, Result *result) {
+static int read_alone(const char *path, Result *result, Deviations *deviations) {
     FRAME_FILE_AT(file, path);
     TRY(frame_open(&file));
     const Part *part = result->part;
@@ -199,7 +240,7 @@ static int read_alone(const char *path, Result *result) {
                                                 shape_nodes(shape, vtu_order(result->space));
     if (before[SHAPES] != file.points) return of_another_mesh(&file);
     result->solution.time = file.time;
-    Reader r = {.file = &file, .result = result};
+    Reader r = {.file = &file, .result = result, .deviations = deviations};
     TRY(readout_create(&file.pool, &result->solution, result->mean ? &(Average){0} : NULL,
                        &r.readout));
     for (int first = 0, count; first < part->cells; first += count) {
@@ -216,5 +257,18 @@ static int read_alone(const char *path, Result *result) {
 }
 
 int frame_read(const char *path, Result *result) {
-    return agree(result->part->comm, read_alone(path, result));
+    MPI_Comm comm = result->part->comm;
+    Deviations d = {0};
+    TRY_ALL(comm, read_alone(path, result, &d));
+    MPI_Allreduce(MPI_IN_PLACE, &d, 2 * MAX_COMPONENTS, MPI_DOUBLE, MPI_MAX, comm);
+    const char *const *derived = result->solution.problem->app.derived;
+    Listing changed = {""};
+    for (int k = 0; k < names_count(derived); k++)
+        if (d.found[k] > d.allowed[k]) listing_add(&changed, derived[k]);
+    if (*changed.text)
+        log_warning("a frame was written with other coefficients than those of %s, as before a "
+                    "restart: its variables are its own, but the later coefficients give other "
+                    "values of %s",
+                    path_beside(path, CHECKPOINT_FILE).text, changed.text);
+    return DG2D_OK;
 }
