@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "dg/feedback.h"
-#include "dg/kernel/kernel.h"
+#include "dg/kernel/source_domain.h"
 
 // Unless it `adds`, `out` is not read.
 static void feedback_sources(const Operator *op, const Batch *batch, const dg2d_points *at,
@@ -29,13 +29,20 @@ static void add_sponge(const Operator *op, const Batch *batch, const Lanes *u, L
     }
 }
 
-void sources_of_state(const Operator *op, const Batch *batch, const dg2d_points *at, Lanes *out) {
+static void as_given(const Operator *op, const Batch *batch, const dg2d_points *at, Lanes *out) {
     const Problem *problem = op->problem;
     if (problem->app.src) problem->app.src(at, (double *)out);
     if (problem->feedback.any)
         feedback_sources(op, batch, at, problem->app.src, out);
     else if (!problem->app.src)
         memset(out, 0, sizeof(double) * op->nc * at->n);
+}
+
+void sources_of_state(const Operator *op, const Batch *batch, const dg2d_points *at, Lanes *out) {
+    const Problem *problem = op->problem;
+    as_given(op, batch, at, out);
+    if (problem->feedback.nonlinear || (problem->from_module && problem->app.src))
+        source_continue(as_given, op, batch, at, out);
     if (batch->sponge) add_sponge(op, batch, (const Lanes *)at->u, out);
 }
 

@@ -5,6 +5,7 @@
 #include "base/collective.h"
 #include "base/reduction.h"
 #include "base/runtime.h"
+#include "dg/cell_sources.h"
 #include "dg/sampler.h"
 #include "dg/shock/shocks.h"
 
@@ -16,6 +17,9 @@ static const double COMPARABLE = 0.1;
 
 // The unknowns start at a size of about 1. With a mean of this much, something piles up.
 static const double PILED_UP = 10;
+
+// Over a component's scale: a state this near to one without a source is held back by that.
+static const double CLOSE = 1e-3;
 
 // The cell in which a measure is largest.
 typedef struct {
@@ -169,4 +173,51 @@ int diagnose(System *s, Vec x, double drift, Diagnosis *diagnosis) {
              app->conserved[worst.item], worst.number, worst.x[0], worst.x[1], boundary, others,
              fault);
     return DG2D_OK;
+}
+
+typedef struct {
+    const System *system;
+    Place place;
+} Undefined;
+
+// The cell with the lowest number is named, whatever the partition.
+static void note_undefined(const CellSources *at, void *context) {
+    Undefined *found = context;
+    const System *s = found->system;
+    const double earliness = 1 / (1 + (double)s->space->part->cell[at->cell].number);
+    for (int k = 0; k < s->space->nc * at->n; k++)
+        if (!isfinite(at->source[k])) consider(s, at->cell, k / at->n, earliness, &found->place);
+}
+
+int diagnose_sources(System *s, double t, Vec x, Diagnosis *diagnosis) {
+    const char *const *name = s->problem->app.conserved;
+    const int nc = s->space->nc;
+    // First x itself; then each component a little lower, and a little higher.
+    for (int trial = -1; trial < 2 * nc; trial++) {
+        Undefined found = {.system = s};
+        char state[100] = "";
+        TRY(system_expand(s, x, s->u));
+        for (size_t k = trial / 2; trial >= 0 && k < space_values(s->space); k += nc)
+            s->u[k] += (trial % 2 ? CLOSE : -CLOSE) * s->scale[trial / 2];
+        operator_sources(s->op, s->u, t, note_undefined, &found);
+        share_largest(s->comm, &found.place);
+        if (found.place.measure == 0) continue;
+        if (trial >= 0)
+            snprintf(state, sizeof state, " once %.40s %s a little", name[trial / 2],
+                     trial % 2 ? "rises" : "falls");
+        snprintf(diagnosis->text, sizeof diagnosis->text,
+                 "The source of %.40s is not finite in cell %" PRId64
+                 " at (%.4g, %.4g)%s. Write it so that it has a value there, as sqrt(max(u, 0)) "
+                 "and abs(u)^1.5 have for any u, or start from a state further from that",
+                 name[found.place.item], found.place.number, found.place.x[0], found.place.x[1],
+                 state);
+        break;
+    }
+    return DG2D_OK;
+}
+
+int refuse_initial_state(System *s, Vec x) {
+    Diagnosis diagnosis = {"Check [initial], the sources and the boundary values"};
+    TRY(diagnose_sources(s, s->solution->time, x, &diagnosis));
+    return BAD_INPUT("the residual of the initial state is not finite. %s", diagnosis.text);
 }

@@ -5,6 +5,7 @@
 
 #include "base/runtime.h"
 #include "solve/implicit/boundary_in_time.h"
+#include "solve/implicit/diagnosis.h"
 #include "solve/system/profile.h"
 
 static const double DEFAULT_TOLERANCE = 1e-5;
@@ -22,6 +23,9 @@ static const double LEAST_FORCING = 1e-3;
 
 // A change of the unknowns, against their size, that is near enough to rounding.
 static const double NEGLIGIBLE_STEP = 1e-13;
+
+// Such a change explains a function of up to this many times its rounding.
+static const double NEGLIGIBLE_FUNCTION = 1e4;
 
 enum { NEWTON_STEPS = 15, RETRIES = 20 };
 
@@ -105,7 +109,9 @@ static PetscErrorCode test(SNES snes, PetscInt iteration, PetscReal x_norm, Pets
         PetscCall(SNESGetSolution(snes, &x));
         TRY_IN_CALLBACK(system_rounding(self->system, self->system->time, x, true, &rounding));
     }
-    const bool tiny = iteration && self->newton.solved && step_norm <= NEGLIGIBLE_STEP * x_norm;
+    // A wrong Jacobian gives tiny steps too, so the function must bear them out.
+    const bool tiny = iteration && self->newton.solved && step_norm <= NEGLIGIBLE_STEP * x_norm &&
+                      norm <= fmax(0.5 * self->first_norm, NEGLIGIBLE_FUNCTION * rounding);
     *reason = !isfinite(norm)      ? SNES_DIVERGED_FUNCTION_DOMAIN
               : norm <= self->goal ? SNES_CONVERGED_FNORM_RELATIVE
               : norm <= rounding   ? SNES_CONVERGED_FNORM_ABS
@@ -124,7 +130,10 @@ static int review_stage(Integrator *self) {
     if (reason >= 0) return DG2D_OK;
     TRY_PETSC(SNESGetFunction(self->newton.snes, &f, NULL, NULL));
     TRY_PETSC(VecNorm(f, NORM_2, &norm));
-    self->trouble = !isfinite(norm)                        ? "the residual is not finite"
+    self->met_undefined |= !isfinite(norm) || self->newton.broke_down;
+    self->trouble = !isfinite(norm) ? "the residual is not finite"
+                    : self->newton.broke_down && !self->newton.preconditioner.singular
+                        ? "the Jacobian is singular or not finite"
                     : self->newton.solved                  ? "Newton's method does not converge"
                     : self->newton.preconditioner.singular ? "the factorization meets a zero pivot"
                                                            : "the linear solves do not converge";
@@ -281,6 +290,14 @@ static int equilibrate(Integrator *self, double t, double dt) {
     return newton_equilibrate(&self->newton, t, self->x, 2 / dt);
 }
 
+static int refuse_rate(Integrator *self, double t) {
+    Diagnosis diagnosis = {"Check that the equations have values for all states near this one"};
+    TRY(diagnose_sources(self->system, t, self->x, &diagnosis));
+    return FAILURE(
+        "the implicit solve cannot start at t = %g: the Jacobian is singular or not finite. %s", t,
+        diagnosis.text);
+}
+
 // By a linearised backward Euler step so short that its error is lost in the first step's.
 int integrator_find_rate(Integrator *self, double t, double dt) {
     System *s = self->system;
@@ -293,6 +310,7 @@ int integrator_find_rate(Integrator *self, double t, double dt) {
         TRY(system_function(s, when, self->x, NULL, self->latest_rate));
         TRY(linearize(self, when, self->x, 1 / instant, LINEAR_DROP));
         TRY(boundary_in_time_solve(self, t, k == 0, self->latest_rate, self->rate));
+        if (self->newton.broke_down) return refuse_rate(self, t);
         if (k < projections) TRY_PETSC(VecAXPY(self->x, -1, self->rate));
     }
     TRY_PETSC(VecScale(self->rate, -1 / instant));
@@ -345,7 +363,7 @@ int integrator_step(Integrator *self, int64_t steps_before, double t, double dt,
     PetscReal end;
     const PetscInt number = (PetscInt)steps_before;
     self->trouble = "the error stays above the tolerance";
-    self->gave_rate = false;
+    self->gave_rate = self->met_undefined = false;
     TRY(equilibrate(self, t, dt));
     TRY_PETSC(TSSetTimeStep(self->ts, dt));
     TRY(follow_amplitude(self, self->x));

@@ -25,6 +25,8 @@ typedef struct {
     bool jumps;          // the next step crosses a jump of the data, and its error does not count
     const char *trouble; // why the latest step had to be cut, if it was
 
+    bool met_undefined; // a stage of that step failed on a value that is not finite
+
     // Of the stage under way: the function's norms, and two bounds on their ratio.
     double first_norm, norm, goal;
     double needed_drop, least_drop;

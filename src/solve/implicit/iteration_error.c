@@ -23,7 +23,8 @@ static int find_largest(const System *s, Vec v, bool as_flux, double *largest) {
         const double factor = as_flux ? fmax(s->aspect[cell] / ORDINARY_ASPECT, 1) : 1;
         for (size_t k = cell_offset(s->space, cell); k < cell_offset(s->space, cell + 1); k += nc)
             for (int c = 0; c < nc; c++)
-                largest[c] = fmax(largest[c], factor * fabs(values[k + c]));
+                largest[c] = isnan(values[k + c]) ? INFINITY
+                                                  : fmax(largest[c], factor * fabs(values[k + c]));
     }
     TRY_PETSC(VecRestoreArrayRead(v, &values));
     MPI_Allreduce(MPI_IN_PLACE, largest, nc, MPI_DOUBLE, MPI_MAX, s->comm);

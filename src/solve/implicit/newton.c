@@ -50,6 +50,18 @@ static PetscErrorCode test_linear(KSP ksp, PetscInt iteration, PetscReal norm,
     return 0;
 }
 
+// GMRES takes a product of zero for a happy breakdown, and reports a residual of zero.
+static int check_breakdown(Newton *newton, KSPConvergedReason reason) {
+    Vec update;
+    PetscReal size = 0;
+    TRY_PETSC(KSPGetSolution(newton->ksp, &update));
+    if (update) TRY_PETSC(VecNorm(update, NORM_1, &size));
+    newton->broke_down = reason == KSP_DIVERGED_NANORINF || !isfinite(size) ||
+                         (reason > 0 && newton->last_norm < newton->first_norm && size == 0);
+    if (newton->broke_down) newton->solved = false, newton->stale = true;
+    return DG2D_OK;
+}
+
 // A build costs about as many iterations as a cell has values. So the preconditioner is kept until
 // it has wasted that many.
 int newton_judge(Newton *newton) {
@@ -70,6 +82,7 @@ int newton_judge(Newton *newton) {
     const double digits = log10(newton->first_norm / newton->last_norm);
     newton->solved = reason > 0 || (reason == KSP_DIVERGED_ITS && !newton->system->linear &&
                                     digits > -0.5 * log10(forcing));
+    TRY(check_breakdown(newton, reason));
     if (reason < 0) newton->stale = true;
     if (!newton->solved && !newton->solves && !newton->interrupted) newton->failures++;
     newton->iterations = (int)iterations, newton->pace = iterations / fmax(digits, 0.01);
@@ -102,7 +115,7 @@ static PetscErrorCode try_step(Newton *newton, Vec x, Vec y, double norm, Vec tr
         TRY_IN_CALLBACK(system_add_inertia(newton->system, -newton->fraction, y, newton->merit));
     }
     PetscCall(VecNorm(newton->pseudo_time ? newton->merit : f, NORM_2, &newton->gain));
-    newton->gain = norm > 0 ? newton->gain / norm : 0;
+    newton->gain = norm == 0 && isfinite(newton->gain) ? 0 : newton->gain / norm;
     return 0;
 }
 

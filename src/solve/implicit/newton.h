@@ -37,6 +37,7 @@ typedef struct {
     double first_norm, last_norm; // of the linear solve's residual
     bool rose;                    // the latest step that was taken raised the norm
     bool solved;                  // the linear solve came near its tolerance
+    bool broke_down;              // it met a value that is not finite, or its result is zero
     double fraction;              // of it that was taken; 0 if none
 
     double gain;   // the function's norm, pseudo-time included, after over before

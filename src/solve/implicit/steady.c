@@ -137,9 +137,7 @@ static int start(Stepper *stepper, bool resumed) {
     TRY_PETSC(VecNorm(self->x, NORM_INFINITY, &self->first_size));
     self->residual = self->error.update = NAN, self->least = INFINITY;
     TRY(steady_residual(stepper, &norm));
-    if (!isfinite(norm))
-        return BAD_INPUT("the residual of the initial state is not finite: check [initial], the "
-                         "sources and the boundary values");
+    if (!isfinite(norm)) return refuse_initial_state(self->full, self->x);
     const bool goes_on = resumed && control->cfl > 0;
     if (!goes_on)
         stepper->initial_residual = resumed ? fmax(stepper->initial_residual, norm) : norm;
@@ -247,6 +245,16 @@ static int review_progress(Stepper *stepper) {
                                                                             : DG2D_OK;
 }
 
+// A lower order's solution may undershoot between its own points, to where a source has no value.
+static int is_out_of_domain(Stepper *stepper, bool *out) {
+    const Problem *problem = stepper->solution->problem;
+    double norm = 0;
+    if (problem->feedback.nonlinear || (problem->from_module && problem->app.src))
+        TRY(steady_residual(stepper, &norm));
+    *out = !isfinite(norm);
+    return DG2D_OK;
+}
+
 static int raise_order_if_due(Stepper *stepper) {
     const Steady *self = stepper->method;
     const Level *level = &self->level;
@@ -254,7 +262,9 @@ static int raise_order_if_due(Stepper *stepper) {
     const double drop = level->norm / control->first_norm;
     const bool settled = level->newton.fraction == 1 && level->newton.change < 1e-9;
     if (drop > LOWER_ORDER_DROP && !settled && self->idle < SHORT_PATIENCE) return DG2D_OK;
-    if (drop > 1 && !settled) TRY(steady_return_to(stepper, self->entry));
+    bool spoilt = false;
+    TRY(is_out_of_domain(stepper, &spoilt));
+    if (spoilt || (drop > 1 && !settled)) TRY(steady_return_to(stepper, self->entry));
     const int order = self->lower->space->order + 1;
     const double most = self->careful ? FIRST_CFL : order == 1 ? SLOPES_CFL : RAISED_CFL;
     return begin_order(stepper, order, fmax(fmin(control->cfl, most), FIRST_CFL));

@@ -6,7 +6,7 @@
 #include "base/runtime.h"
 #include "solve/implicit/diagnosis.h"
 #include "solve/implicit/steady.h"
-#include "solve/system/null_space.h"
+#include "solve/system/balance.h"
 
 // On ordinary meshes, a residual that has fallen by the first leaves about the second in the
 // solution.
@@ -27,9 +27,6 @@ static const double WORTH_REFINING = 1e-7, WORTH_A_WARNING = 1e-4;
 
 // With more error than this, a solve whose residual has fallen still fails.
 static const double USELESS = 0.05;
-
-// Of the first residual: a total that still changes at this rate is no error of the quadrature.
-static const double IMBALANCE = 0.01;
 
 static double tolerance(const Stepper *stepper) {
     return stepper->settings.tolerance ? stepper->settings.tolerance : DEFAULT_TOLERANCE;
@@ -113,22 +110,9 @@ static int equilibrate_if_near(Stepper *stepper, bool fallen) {
 // in for an outlet that the problem lacks.
 static int check_totals(Stepper *stepper) {
     const Steady *self = stepper->method;
-    int c = 0;
-    const double offset = null_space_largest_offset(self->full, stepper->solution->u, &c);
-    const double left = self->residual / stepper->initial_residual;
-    if (!(fabs(offset) > 10 * allowed_error(stepper))) return DG2D_OK;
-    const char *name = stepper->solution->problem->app.conserved[c];
-    if (left < IMBALANCE) {
-        log_warning("the sources and boundary fluxes of %s do not quite balance in this closed "
-                    "domain, which leaves %.0e of the first residual",
-                    name, left);
-        return DG2D_OK;
-    }
-    stepper->finished = false;
-    return FAILURE("there is no steady state: the sources and boundary fluxes of %s do not "
-                   "balance, so its total keeps %s. "
-                   "Balance them, or let a boundary pass it",
-                   name, offset > 0 ? "rising" : "falling");
+    const int status = balance_check(self->full, self->x);
+    if (status) stepper->finished = false;
+    return status;
 }
 
 // A fallen residual is not enough, since the thinnest cells rule it: what is left in the solution
@@ -152,7 +136,7 @@ int steady_check_convergence(Stepper *stepper, bool resumed) {
     TRY_PETSC(VecNorm(self->x, NORM_INFINITY, &size));
     const bool began_well = error->change <= tolerance(stepper) && size <= 2 * self->first_size;
     stepper->finished = (fallen || began_well) && (small || (error->at_rounding && !refines));
-    if (stepper->finished && !fallen) TRY(check_totals(stepper));
+    if (stepper->finished) TRY(check_totals(stepper));
     if (stepper->finished && self->wandered)
         log_warning("the steps wandered before they found this steady state, so it may be an "
                     "unstable one that no real flow "
@@ -173,16 +157,18 @@ bool steady_has_fallen(const Stepper *stepper) {
 int steady_stall(Stepper *stepper) {
     Steady *self = stepper->method;
 
-    Diagnosis diagnosis;
+    Diagnosis diagnosis, sources = {""};
     double drift = 0;
     TRY(steady_drift(self, &drift));
     TRY(diagnose(self->full, self->x, drift, &diagnosis));
+    TRY(diagnose_sources(self->full, stepper->solution->time, self->x, &sources));
     TRY(steady_return_to(stepper, self->best));
     stepper->controller.steady.order = self->full->space->order,
     stepper->controller.steady.cfl = FIRST_CFL;
     const double left = excess(stepper) * allowed_error(stepper);
     stepper->finished = steady_has_fallen(stepper) && left <= USELESS;
     if (stepper->finished) {
+        TRY(check_totals(stepper));
         log_warning("the residual has fallen by the tolerance, but the steps stopped gaining with "
                     "an error of about %.0e of the solution's size left, where %g is asked for: "
                     "trust no more digits than that",
@@ -192,7 +178,9 @@ int steady_stall(Stepper *stepper) {
     stepper->worth_saving = true;
     const char *what = "Newton's method stopped gaining";
     const char *advice = diagnosis.text;
-    if (self->full->linear) {
+    if (*sources.text) {
+        advice = sources.text;
+    } else if (self->full->linear) {
         what = self->level.newton.preconditioner.singular
                    ? "the linear solver cannot reduce it, as the factorization meets a zero pivot"
                    : "the linear solver cannot reduce it";

@@ -5,6 +5,7 @@
 #include "base/collective.h"
 #include "base/log.h"
 #include "base/runtime.h"
+#include "solve/implicit/diagnosis.h"
 #include "solve/implicit/integrator.h"
 #include "solve/methods.h"
 
@@ -14,10 +15,15 @@ static const double FIRST_CFL = 10;
 // A history that leaves this much of the residual belongs to other equations.
 static const double STALE = 1e-3;
 
+// Steps that creep along the edge of a source's domain: so many, each cut to this part of the run.
+enum { MOST_CREEPING = 20 };
+static const double CREEP = 1e-6;
+
 typedef struct {
     System *system;
     Integrator integrator;
     bool has_rate;
+    int creeping;
     double deepest_cut; // of the given dt, that the user has been told of
 } Unsteady;
 
@@ -104,9 +110,7 @@ static int start(Stepper *stepper, bool resumed) {
                       &stepper->effort, &self->system));
     TRY(integrator_create(self->system, &stepper->settings, &self->integrator));
     TRY(residual(stepper, &norm));
-    if (!isfinite(norm))
-        return BAD_INPUT("the residual of the initial state is not finite: check [initial], the "
-                         "sources and the boundary values");
+    if (!isfinite(norm)) return refuse_initial_state(self->system, self->integrator.x);
     if (!stepper->settings.dt && !stepper->controller.unsteady.next_dt)
         TRY(choose_first_step(stepper));
     const double dt = stepper->settings.dt;
@@ -152,12 +156,29 @@ static int remember_step(Stepper *stepper, double dt) {
 static int give_up(Stepper *stepper, double dt) {
     const Problem *problem = stepper->solution->problem;
     const Unsteady *self = stepper->method;
+    Diagnosis diagnosis;
+    snprintf(diagnosis.text, sizeof diagnosis.text,
+             "Check the data at that time, and try a finer mesh%s",
+             problem->app.watch && !problem->shocks ? " or, if there are shocks, shocks = on" : "");
+    TRY(system_restrict(self->system, stepper->solution->u, self->integrator.x));
+    TRY(diagnose_sources(self->system, stepper->solution->time, self->integrator.x, &diagnosis));
     stepper->worth_saving = true;
-    return FAILURE("the implicit solve stalled in step %" PRId64 " (t = %g): %s, even with dt = "
-                   "%.3g. Check the data at that time, and try a finer mesh%s",
-                   stepper->step + 1, stepper->solution->time, self->integrator.trouble, dt,
-                   problem->app.watch && !problem->shocks ? " or, if there are shocks, shocks = on"
-                                                          : "");
+    return FAILURE(
+        "the implicit solve stalled in step %" PRId64 " (t = %g): %s, even with dt = %.3g. %s",
+        stepper->step + 1, stepper->solution->time, self->integrator.trouble, dt, diagnosis.text);
+}
+
+static int check_creeping(Stepper *stepper, double taken) {
+    Unsteady *self = stepper->method;
+    Diagnosis diagnosis = {""};
+    if (taken > CREEP * stepper->settings.end)
+        self->creeping = 0;
+    else
+        self->creeping += self->integrator.met_undefined;
+    if (self->creeping < MOST_CREEPING) return DG2D_OK;
+    self->creeping = 0;
+    TRY(diagnose_sources(self->system, stepper->solution->time, self->integrator.x, &diagnosis));
+    return *diagnosis.text ? give_up(stepper, taken) : DG2D_OK;
 }
 
 // Once, and again whenever it gets much worse.
@@ -193,6 +214,7 @@ static int advance(Stepper *stepper, double until) {
     if (taken == 0) return give_up(stepper, next);
     const bool whole = taken == end - t;
     if (!whole && taken < fmax(1e-13 * t, 1e-10 * fixed)) return give_up(stepper, taken);
+    TRY(check_creeping(stepper, taken));
     if (fixed)
         *proposed = !whole ? taken : *proposed > 0 && *proposed < fixed ? 2 * *proposed : 0;
     else

@@ -56,7 +56,11 @@ static int scale_and_shift(const CellJacobian *raw, void *context) {
         for (size_t c = 0; c < nc; c++) {
             const double *from = raw->matrix + (node * nc + c) * rows, unit = s->unit[c];
             double *to = s->element_matrix + (node * nc + c) * rows;
-            for (size_t i = 0; i < rows; i++) to[i] = unit * row_factor[i] * from[i];
+            // The matrix only preconditions, and no factorization survives what is not finite.
+            for (size_t i = 0; i < rows; i++) {
+                const double entry = unit * row_factor[i] * from[i];
+                to[i] = fabs(entry) < INFINITY ? entry : 0;
+            }
             if (!needs_masses(s) || node >= (size_t)raw->own) continue;
             const double *mass = s->cell_mass + (raw->cell * most + node) * most;
             const double shift =

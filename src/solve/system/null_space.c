@@ -49,20 +49,6 @@ void null_space_balance(const NullSpace *m, double *r) {
     for (int k = 0; k < m->count; k++) subtract(m, m->mode[k].function, m->mode[k].dual, r);
 }
 
-double null_space_largest_offset(const System *s, const double *u, int *component) {
-    const NullSpace *m = s->null_space;
-    double most = 0;
-    for (const Mode *mode = m->total; mode < m->total + m->totals; mode++) {
-        null_space_offsets(s, mode, u, m->sum[0]);
-        for (int p = 0; p < m->connected.count; p++) {
-            const double offset =
-                m->sum[0][p] / (s->unit[mode->component] * sqrt(s->space->part->area));
-            if (fabs(offset) > fabs(most)) most = offset, *component = mode->component;
-        }
-    }
-    return most;
-}
-
 void null_space_pull(const System *s, const double *u, double *r) {
     const NullSpace *m = s->null_space;
     for (const Mode *mode = m->total; mode < m->total + m->totals; mode++) {
@@ -110,8 +96,7 @@ void null_space_pin(const NullSpace *m, int cell, size_t rows, double *matrix) {
     }
 }
 
-// What a finer quadrature changes in the weak residual s->r of the data.
-static int find_quadrature_error(System *s, NullSpace *m, double t) {
+int null_space_quadrature_error(System *s, NullSpace *m, double t) {
     if (!m->finer) {
         m->refined = *s->problem;
         m->refined.order = s->space->order;
@@ -131,7 +116,7 @@ static int check_mode(System *s, NullSpace *m, const Mode *mode, double t) {
     for (int k = 0; k < m->connected.count; k++) {
         if (!(fabs(net[k]) > WORTH_A_WARNING * gross[k] + noise)) continue;
         const double fraction = fabs(net[k]) / gross[k];
-        TRY(find_quadrature_error(s, m, t));
+        TRY(null_space_quadrature_error(s, m, t));
         connected_dot(&m->connected, mode->function, s->point_residual, false, error);
         if (fabs(net[k]) <= QUADRATURE_MARGIN * fabs(error[k])) continue;
         if (fraction > IMBALANCE)

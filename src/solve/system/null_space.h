@@ -55,9 +55,12 @@ int null_space_review_totals(System *system, Vec x, bool *released);
 // By how much a total's amplitude in u is above that of its mean, on each connected component.
 void null_space_offsets(const System *system, const Mode *mode, const double *u, double *offset);
 
-// The largest offset of any total in u, as a mean over its unit and with its sign. Its component
-// goes to `component`.
-double null_space_largest_offset(const System *system, const double *u, int *component);
+// Leaves in system->point_residual what a finer quadrature changes in the weak residual system->r
+// of the state system->v.
+int null_space_quadrature_error(System *system, NullSpace *modes, double t);
+
+// For a total: z . r into modes->sum[0], and |z| . |r| into modes->sum[1].
+void null_space_rate(const NullSpace *modes, const Mode *mode, const double *r);
 
 // Adds the source that holds the totals, at the state u, to the weak residual r.
 void null_space_pull(const System *system, const double *u, double *r);

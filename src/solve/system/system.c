@@ -255,6 +255,7 @@ int system_rounding(System *s, double t, Vec x, bool of_function, double *level)
     for (size_t k = 0; k < space_values(s->space); k++) s->r[k] -= s->v[k];
     if (of_function && !s->steady && s->shifted) add_rounding_of_rate(s);
     *level = of_function ? weighted_norm(s, s->r) : scaled_norm(s->op, s->r, s->scale);
+    if (!isfinite(*level)) *level = 0; // it would excuse any residual
     return DG2D_OK;
 }
 

@@ -65,6 +65,7 @@ int system_function(System *system, double t, Vec x, Vec xdot, Vec f);
 int system_norm(System *system, double t, Vec x, double *norm);
 
 // By how much that norm can be off because x is rounded; or the 2-norm of F, if `of_function`.
+// Each value's own error is left in system->r.
 int system_rounding(System *system, double t, Vec x, bool of_function, double *level);
 
 // Sets W so that F is about the change of x that each cell asks for: its residual times its own

@@ -148,8 +148,7 @@ static int find_shared_totals(System *s, Vec x) {
     return DG2D_OK;
 }
 
-// z . r into m->sum[0], and |z| . |r| into m->sum[1].
-static void measure_rate(const NullSpace *m, const Mode *mode, const double *r) {
+void null_space_rate(const NullSpace *m, const Mode *mode, const double *r) {
     for (int absolute = 0; absolute < 2; absolute++) {
         connected_dot(&m->connected, mode->function, r, absolute, m->sum[absolute]);
         if (!mode->partners) continue;
@@ -169,9 +168,9 @@ static int note_first_rates(System *s, Vec x) {
     TRY(disturb(s, x, 0));
     system_evaluate(s, s->u, s->solution->time, true, s->r);
     for (const Mode *mode = m->total; mode < m->total + m->totals; mode++) {
-        measure_rate(m, mode, s->v);
+        null_space_rate(m, mode, s->v);
         memcpy(mode->first_gross, m->sum[1], m->connected.count * sizeof(double));
-        measure_rate(m, mode, s->r);
+        null_space_rate(m, mode, s->r);
         for (int p = 0; p < m->connected.count && is_in_doubt(s, mode); p++) {
             mode->first_rate[p] = m->sum[0][p];
             if (fabs(m->sum[0][p]) > IMBALANCE * m->sum[1][p] + CHANGE * mode->first_gross[p])
@@ -204,7 +203,7 @@ int null_space_review_totals(System *s, Vec x, bool *released) {
             system_evaluate(s, s->u, s->solution->time, true, s->r);
             evaluated = true;
         }
-        measure_rate(m, mode, s->r);
+        null_space_rate(m, mode, s->r);
         for (int p = 0; p < m->connected.count; p++)
             if (!isnan(mode->mean[p]) && fabs(m->sum[0][p] - mode->first_rate[p]) >
                                              CHANGE * (mode->first_gross[p] + m->sum[1][p]))
