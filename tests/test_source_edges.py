@@ -1,7 +1,5 @@
 """Sources at the edge of their domain, and totals whose feeds do not balance."""
 
-import math
-
 import pytest
 from pytest import approx
 
@@ -72,8 +70,9 @@ expression = dy(temperature)/1e-6
     ((), 1, 0.25),
     (("time.scheme=esdirk4", "equations.diffusivity=1"), 2, 0.25),
     (("time.scheme=bdf2", "time.dt=0.004"), 1, 0.25),
-    (("source.u=sqrt(3 - u) - 1", "initial.u=3"), 1, 2.75)])
-def test_steps_leave_the_edge_of_a_square_root(dg2d, settings, ranks, exact):
+    (("source.u=sqrt(3 - u) - 1", "initial.u=3"), 1, 2.75),
+    (("source.u=-sqrt(u)", "initial.u=0.01"), 1, 0)])  # it is gone at t = 0.2
+def test_steps_cope_with_the_edge_of_a_square_root(dg2d, settings, ranks, exact):
     assert dg2d.run(KINETICS, *settings, ranks=ranks)["probes"]["a"]["u"] == approx(exact, abs=2e-4)
 
 
@@ -98,9 +97,18 @@ def test_a_faintly_heated_box_has_no_steady_state(dg2d, settings, ranks, trend):
     assert "no steady state" in said and "rhoe" in said and trend in said
 
 
-@pytest.mark.parametrize("sink, part", [("boundary top.heat-flux=-10", 1), ("source.rhoe=-1e4", 0.5)])
+@pytest.mark.parametrize("sink, part", [
+    ("boundary top.heat-flux=-10", 1), ("source.rhoe=-1e4", 0.5)])
 def test_balanced_heating_follows_fouriers_law(dg2d, sink, part):
     done = dg2d.call(*dg2d.words(BOX, "output.picture=off", "boundary bottom.heat-flux=10", sink))
     assert done.returncode == 0 and "balance" not in done.stdout + done.stderr
     conductivity = 2e-5 * 3.5 * 287 / 0.7
-    assert math.isclose(dg2d.summary()["integrals"]["slope"], -part * 10 / conductivity, rel_tol=1e-4)
+    slope = dg2d.summary()["integrals"]["slope"]
+    assert slope == approx(-part * 10 / conductivity, rel=1e-4)
+
+
+def test_a_free_plate_on_a_cubic_foundation_needs_a_start_with_stiffness(dg2d):
+    plate = MEMBRANE.replace("poisson", "plate").replace("dirichlet", "free")
+    settings = "mesh.element=triangle", "source.u=8 - u^3"
+    assert "another [initial]" in dg2d.refuses(plate, *settings, status=1)
+    assert dg2d.run(plate, *settings, "initial.u=1")["probes"]["a"]["u"] == approx(2, rel=1e-7)

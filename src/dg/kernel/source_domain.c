@@ -32,7 +32,13 @@ static void evaluate(const Search *search, const Lanes *shift, Lanes *out) {
     for (int c = 0; c < op->nc; c++) {
         const bool moves = search->component == c || search->component == op->nc;
         const double reach = moves ? REACH * op->reference_scale[c] : 0;
-        for (size_t q = 0, k = c * n; q < n; q++, k++) search->state[k] = u[k] + reach * shift[q];
+        // Most edges are at 0, which bisection alone would miss by an amount that is noise to
+        // Newton's method.
+        const double zero = ldexp(reach, -BISECTIONS);
+        for (size_t q = 0, k = c * n; q < n; q++, k++) {
+            const Lanes value = u[k] + reach * shift[q];
+            search->state[k] = lanes_select(lanes_abs(value) < zero, (Lanes){0}, value);
+        }
     }
     dg2d_points moved = *search->at;
     moved.u = (const double *)search->state;
@@ -91,8 +97,7 @@ static void take_limits(const Search *search, Lanes *out) {
 void source_continue(SourceTerm *term, const Operator *op, const Batch *batch,
                      const dg2d_points *at, Lanes *out) {
     const size_t values = (size_t)op->nc * at->n / LANES;
-    for (int c = 0; c < op->nc + (op->nc > 1) && lanes_any(~has_value(values, 1, out)); c++) {
-        Lanes state[values];
+    Lanes state[values];
+    for (int c = 0; c < op->nc + (op->nc > 1) && lanes_any(~has_value(values, 1, out)); c++)
         take_limits(&(Search){term, op, batch, at, c, state}, out);
-    }
 }

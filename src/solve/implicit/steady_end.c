@@ -189,6 +189,11 @@ int steady_stall(Stepper *stepper) {
     } else if (2 * self->failed_solves > self->idle) {
         what = "the linear solves do not converge";
         advice = "Try -ksp_gmres_restart 200 -ksp_max_it 600, or -pc_type lu";
+        if (self->full->problem->feedback.nonlinear &&
+            self->level.newton.preconditioner.kind == PRECONDITIONER_DIRECT)
+            advice = "Even LU fails, so the Jacobian may be singular in this state, as it is at u "
+                     "= 0 if only a source such as -u^3 holds the solution. Start from another "
+                     "[initial] state";
     }
 
     char state[80];

@@ -27,8 +27,9 @@ typedef struct {
     double *net;
 } Budget;
 
-// Adds values[nc][n]. What one partner gives to another cancels.
-static void add_feed(const Budget *b, int cell, int n, const double *weight, const double *values) {
+// Adds values[nc][n] plus `more`, which may be NULL. What one partner gives to another cancels.
+static void add_feed(const Budget *b, int cell, int n, const double *weight, const double *values,
+                     const double *more) {
     const System *s = b->system;
     const size_t nc = s->space->nc, first = cell_offset(s->space, cell),
                  count = cell_values(s->space, cell);
@@ -41,7 +42,8 @@ static void add_feed(const Budget *b, int cell, int n, const double *weight, con
     for (int q = 0; q < n; q++) {
         double sum = 0;
         for (size_t c = 0; c < nc; c++) {
-            const double term = weight[q] * z[c] * values[c * n + q];
+            const double term =
+                weight[q] * z[c] * (values[c * n + q] + (more ? more[c * n + q] : 0));
             sum += term, feed->rounding += DBL_EPSILON * fabs(term);
         }
         feed->gross += fabs(sum);
@@ -54,14 +56,11 @@ static void add_sources(const CellSources *at, void *context) {
     const double nodes = (double)cell_values(s->space, at->cell) / s->space->nc;
     double weight[at->n];
     for (int q = 0; q < at->n; q++) weight[q] = s->node_area[at->cell] * nodes / at->n;
-    add_feed(context, at->cell, at->n, weight, at->source);
+    add_feed(context, at->cell, at->n, weight, at->source, NULL);
 }
 
 static void add_flux(const EdgeFlux *at, void *context) {
-    const int values = ((Budget *)context)->system->space->nc * at->n;
-    double flux[values];
-    for (int k = 0; k < values; k++) flux[k] = at->inviscid[k] + (at->viscous ? at->viscous[k] : 0);
-    add_feed(context, at->cell, at->n, at->weight, flux);
+    add_feed(context, at->cell, at->n, at->weight, at->inviscid, at->viscous);
 }
 
 static int measure(Budget *b, Vec x) {
