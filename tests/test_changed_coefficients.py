@@ -1,4 +1,4 @@
-"""A stored state keeps its variables when the coefficients change."""
+"""What a stored state keeps when the coefficients change."""
 
 import numpy as np
 import pytest
@@ -64,7 +64,7 @@ def test_the_new_speed_may_jump_within_the_old_cells(dg2d):
     assert "are u, wx, wy, and those of 'euler'" in dg2d.refuses(GAS, *start)
 
 
-def test_a_gas_keeps_its_pressure_and_earlier_frames_warn(dg2d):
+def test_a_gas_keeps_its_energy_and_earlier_frames_warn(dg2d):
     def sample(frame):
         done = dg2d.call("sample", f"out/solution-{frame:04}.vtu", "--grid", "1,1", "--field", "p",
                          "--field", "hypot(u,v)", "-o", "s.csv")
@@ -73,7 +73,7 @@ def test_a_gas_keeps_its_pressure_and_earlier_frames_warn(dg2d):
         return done.stderr
 
     dg2d.run(GAS, *STREAM, "output.every=0.001")
-    other = ("equations.gamma=1.2", "equations.gas-constant=2")
+    other = ("equations.gamma=1.2", "equations.gas-constant=2", "exact.p=3*0.2/0.4")
     assert worst(dg2d.run(GAS, *other, "initial.file=out/checkpoint.h5", out="new")) < 1e-12
     assert worst(dg2d.run(GAS, *STREAM, *other, "output.every=0.001", "time.steps=2",
                           "--restart")) < 1e-12

@@ -27,7 +27,8 @@ int restate_origin(const Case *c, const char *path, const StoredCase *stored, Ca
     *before = NULL;
     if (stored->nc != app->nc) return misfit(path, stored, app);
     const bool alike = same_names(app->nc, stored->components, app->conserved);
-    if (alike && (!app->to_variables || !strcmp(stored->config, c->text))) return DG2D_OK;
+    const bool is_divided = problem_divisor(&c->problem, app->nc - 1);
+    if (alike && (!is_divided || !strcmp(stored->config, c->text))) return DG2D_OK;
     if (!alike && strcmp(stored->equations, app->name ? app->name : "") != 0)
         return misfit(path, stored, app);
     const CaseInput input = {.path = path, .text = stored->config, .scope = READ_EQUATIONS};

@@ -1,5 +1,5 @@
-// What a stored state means when the equations' coefficients have changed: its variables are kept.
-// The conserved components may depend on those, as a gas's energy does on gamma.
+// A stored state keeps its conserved components when the coefficients change. But where those are
+// variables divided by a coefficient, as a wave's are by a varying speed, it keeps the variables.
 #pragma once
 
 #include "config/case.h"
