@@ -17,6 +17,12 @@ typedef struct {
 int data_probes_place(const Discretization *discretization, int condition, DataProbes *probes,
                       bool *found);
 
+// Calls `visit` with points that cover this rank's cells, or its edges that have that condition,
+// about as finely as the solution resolves. They do not depend on the partition; some may repeat.
+typedef int ProbesVisitor(void *context, const DataProbes *probes);
+int data_probes_cover(const Discretization *discretization, int condition, ProbesVisitor *visit,
+                      void *context);
+
 static inline Samples data_probes_samples(const DataProbes *probes, double t) {
     return (Samples){DATA_PROBES, probes->x, probes->x + DATA_PROBES, t, probes->region, NULL};
 }

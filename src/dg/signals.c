@@ -110,6 +110,13 @@ static int add_place(const Builder *b, const DataProbes *placed, const Condition
     return add_expressions(b, probes, problem->source, problem->app.nc);
 }
 
+int signals_at(Pool *pool, const Discretization *d, int condition, const DataProbes *probes,
+               Signal **first) {
+    *first = NULL;
+    return add_place(&(Builder){pool, d, first, false, NULL}, probes,
+                     condition < 0 ? NULL : &d->problem.condition[condition]);
+}
+
 int signals_create(Pool *pool, const Discretization *d, Signal **first) {
     const Problem *problem = &d->problem;
     const Builder builder = {pool, d, first, false, NULL};

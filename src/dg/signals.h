@@ -21,4 +21,9 @@ typedef struct Signal {
 // Collective. After the solution and its scales are known. The list may be empty.
 int signals_create(Pool *pool, const Discretization *discretization, Signal **first);
 
+// Those of one condition, or of the cells if it is -1, at other points. Their order is the same for
+// any points.
+int signals_at(Pool *pool, const Discretization *discretization, int condition,
+               const DataProbes *probes, Signal **first);
+
 void signal_sample(const Signal *signal, double t, double *values);

@@ -108,6 +108,28 @@ static Lanes sensitivity(const Operator *op, const Batch *batch, Term *term, con
     return radius;
 }
 
+// A boundary's flux has the diffusivity of the state on it, which may be far from the cell's. Those
+// states stand in for some of the cell's points meanwhile.
+static Lanes boundary_diffusivity(const Operator *op, const Batch *batch, const dg2d_points *at,
+                                  Lanes unit) {
+    const Element *e = batch->group->element;
+    const Work *work = &batch->group->work;
+    for (int k = 0; k < batch->boundary_edges; k++) {
+        BoundaryEdge *edge = &batch->boundary[k];
+        const dg2d_points on_edge = boundary_arguments(op, batch, edge, at->t);
+        physics_fvisub(&op->physics, &on_edge, edge->state);
+        for (int c = 0; c < op->nc; c++)
+            for (int q = 0; q < e->per_edge; q++)
+                work->point_u[c * e->points + (edge->edge * e->per_edge + q) % e->points]
+                             [edge->lane] = edge->state[c * on_edge.n + q];
+    }
+    Lanes most = {0};
+    for (size_t d = 0, size = (size_t)op->nc * e->points; d < 2; d++)
+        most = lanes_max(most, sensitivity(op, batch, viscous_flux, at, work->point_q + d * size,
+                                           d * size, unit));
+    return most;
+}
+
 // The diffusivity and the rate of the source, from differences. A source that uses the gradient
 // convects the state, at the speed `drift`.
 static void stiffness(const Operator *op, const Batch *batch, double t, Lanes *diffusivity,
@@ -129,6 +151,12 @@ static void stiffness(const Operator *op, const Batch *batch, double t, Lanes *d
                                      sensitivity(op, batch, viscous_flux, &at, q, d * size, unit));
             if (op->problem->feedback.uses_derived)
                 *drift += sensitivity(op, batch, sources_of_state, &at, q, 0, unit);
+        }
+        if (batch->boundary_edges && !problem_is_linear(op->problem)) {
+            const Lanes on_boundary =
+                boundary_diffusivity(op, batch, &at, unit) * (1 / TABLES_MARGIN);
+            *diffusivity = lanes_select(*diffusivity < on_boundary, on_boundary, *diffusivity);
+            own_at_points(batch->group);
         }
     }
     if (source_uses_state(op, batch))

@@ -18,6 +18,8 @@ typedef struct {
     double ramp;         // after a start at rest: a least rate, which falls with each step
     RateBound bound;     // with scheme = multirate: what the levels are made for
     double bounded;      // the step at which that was found
+    double front;        // its height over the solution's size, when that last changed
+    double wary_until;   // the step before which a front from a boundary needs a margin
 } ExplicitController;
 
 typedef struct {

@@ -44,14 +44,16 @@ static double find_range(const Signal *signal, double duration) {
     return range;
 }
 
-int forcing_create(Pool *pool, const Discretization *d, double duration, Forcing *forcing) {
+int forcing_create(Pool *pool, const Discretization *d, double duration, bool scans,
+                   Forcing *forcing) {
     *forcing = (Forcing){.duration = duration};
     if (!(duration > 0 && duration < INFINITY)) return DG2D_OK;
     TRY(signals_create(pool, d, &forcing->first));
+    if (scans) TRY(data_scan_create(pool, d, duration, TOLERANCE, &forcing->scan));
     for (Signal **link = &forcing->first; *link;) {
         Signal *signal = *link;
         signal->range = find_range(signal, duration);
-        if (signal->callback && signal->range == 0)
+        if (signal->callback && signal->range == 0 && !forcing->scan.longest)
             *link = signal->next;
         else
             link = &signal->next, forcing->moves_rates |= signal->moves_rates;
@@ -111,7 +113,8 @@ static Deviation deviation(const Forcing *forcing, double t, double end, Search 
 }
 
 bool forcing_is_smooth(const Forcing *forcing, double t, double end) {
-    return deviation(forcing, t, end, DENSE).size <= TOLERANCE;
+    return data_scan_step_end(&forcing->scan, t, end) == end &&
+           deviation(forcing, t, end, DENSE).size <= TOLERANCE;
 }
 
 // With few samples. Smooth data need no exact end, and show that by a deviation near the tolerance.
@@ -132,6 +135,8 @@ static double bisect(const Forcing *forcing, double t, double end, double instan
 double forcing_step_end(const Forcing *forcing, double t, double end, bool *jumps) {
     *jumps = false;
     if (!forcing->first || end == INFINITY) return end;
+    if (!forcing->only_rates || forcing->moves_rates)
+        end = data_scan_step_end(&forcing->scan, t, end);
     const double instant =
         fmax(fmin(INSTANT_OF_RUN * forcing->duration, INSTANT_OF_STEP * (end - t)),
              1e3 * DBL_EPSILON * t);

@@ -2,7 +2,7 @@
 // and fast oscillations. Only forcing_create communicates, and all ranks get the same answers.
 #pragma once
 
-#include "dg/signals.h"
+#include "solve/data_scan.h"
 
 typedef struct {
     Signal *first;    // NULL if nothing depends on time
@@ -10,10 +10,11 @@ typedef struct {
     bool moves_rates; // some signal does
     bool only_rates;  // the others are not looked at
     bool warned;
+    DataScan scan;
 } Forcing;
 
-// Collective. After the solution and its scales are known.
-int forcing_create(Pool *pool, const Discretization *discretization, double duration,
+// Collective. After the solution and its scales are known. `scans`: all of the mesh is looked at.
+int forcing_create(Pool *pool, const Discretization *discretization, double duration, bool scans,
                    Forcing *forcing);
 
 // Whether cubics follow all data from t to `end`.

@@ -73,7 +73,8 @@ int stepper_watch_forcing(Stepper *stepper, double dt) {
     const TimeSettings *settings = &stepper->settings;
     const double reach = stepper->solution->time + dt * (double)(settings->steps - stepper->step);
     return forcing_create(&stepper->pool, stepper->discretization,
-                          isfinite(settings->end) ? settings->end : reach, &stepper->forcing);
+                          isfinite(settings->end) ? settings->end : reach,
+                          isfinite(settings->end) && !settings->dt, &stepper->forcing);
 }
 
 double stepper_landing(const Stepper *stepper, double dt, double until) {

@@ -31,8 +31,18 @@ static const double EASING = 1.06;
 // From rest, the first step is this fraction of the run, and the next ones grow by this factor.
 static const double FIRST_STEP = 1e-6, RAMP = 1.5;
 
+// Without shock capturing, the speeds in a front swing by this factor as it crosses each cell. It
+// counts as gone when for so many steps its height has been below this part of the solution's size,
+// or has not changed by as much as this.
+static const double FRONT_MARGIN = 2, LOW_FRONT = 0.25, STEADY_FRONT = 0.03;
+enum { WARY_STEPS = 30 };
+
 static void raise_to(double *most, double value) {
     if (value > *most && value < INFINITY) *most = value;
+}
+
+static double fewest_steps_rate(const TimeSettings *settings) {
+    return settings->cfl * FEWEST_STEPS / settings->end;
 }
 
 // Over this rank's cells.
@@ -47,6 +57,8 @@ static void raise_extremes(const Stepper *stepper, const StepSize *size, double 
         if (r->reaction > 0)
             raise_to(&most->transient, r->source * pow(r->reaction, size->scheme->order - 1));
     }
+    if ((double)stepper->step < stepper->controller.explicit_steps.wary_until)
+        most->front = highest_front(stepper->op, stepper->solution->u);
     if (size->levels)
         levels_measure(size->levels, size->rate, &stepper->controller.explicit_steps.bound,
                        &most->bound, &most->excess);
@@ -79,6 +91,24 @@ static double growth_rate(const Extremes *most, double peak, double end) {
     return size > 0 ? most->source / size : 0;
 }
 
+// A boundary may change a nonlinear solution no faster than a source may. The steps grow back along
+// the ramp, which damps the stiff modes that a jump excites. Returns how many steps `rate` lasts.
+static int follow_boundaries(Stepper *stepper, BoundaryPull pull, double rate, int steps) {
+    ExplicitController *control = &stepper->controller.explicit_steps;
+    const double end = stepper->settings.end;
+    const double from_rest = isfinite(end) ? 1 / (FIRST_STEP * end) : rate / FIRST_STEP;
+    const double needed =
+        fmax(fmin(pull.now, fmax(from_rest, rate)), fmin(pull.ahead / steps, rate)) /
+        CHANGE_IN_STEP;
+    if (needed > rate) {
+        control->ramp = fmax(control->ramp, needed);
+        if (!stepper->solution->problem->shocks && !stepper->settings.dt)
+            control->wary_until = (double)stepper->step + WARY_STEPS;
+    }
+    return pull.ahead > 0 ? (int)fmax(fmin(steps * CHANGE_IN_STEP * rate / pull.ahead, steps), 1)
+                          : steps;
+}
+
 // A nonlinear system's rates follow its solution. Raises `rate`, and returns how many steps it
 // lasts.
 static int anticipate_growth(Stepper *stepper, const Extremes *most, double *rate, int steps) {
@@ -86,6 +116,7 @@ static int anticipate_growth(Stepper *stepper, const Extremes *most, double *rat
     const double end = stepper->settings.end, growth = growth_rate(most, control->peak, end);
     if (stepper->step == 0 && most->radius * end < 1) control->ramp = 1 / (FIRST_STEP * end);
     *rate = fmax(*rate, growth / CHANGE_IN_STEP);
+
     if (control->ramp > *rate) {
         *rate = control->ramp, control->ramp /= RAMP;
         return 1;
@@ -104,6 +135,17 @@ static int renew_bound(Stepper *stepper, const Extremes *most, int steps) {
     return (int)fmax(fmin(fmin(lasts, 2 * elapsed + 1), steps), 1);
 }
 
+// At the start every jump at a boundary is new; later only what the data did in the last steps.
+static void measure_pull(const Stepper *stepper, const StepSize *size, double dt, double ahead,
+                         Extremes *most) {
+    if (problem_is_linear(stepper->solution->problem)) return;
+    const double t = stepper->solution->time;
+    const double earlier =
+        stepper->step < STEPS_PER_ESTIMATE ? -INFINITY : fmax(t - STEPS_PER_ESTIMATE * dt, 0);
+    most->pull = boundary_pull(stepper->op, stepper->solution->u, size->rate,
+                               (const double[]){earlier, t, ahead});
+}
+
 // Data that are calm now may not stay so: looks as far ahead as the estimate must last, if its rate
 // is no less than `rate`. Rates that follow the data may peak in between, unless these are smooth
 // until then. Leaves the extremes to be reduced.
@@ -111,8 +153,7 @@ static void look_ahead(const Stepper *stepper, const StepSize *size, double rate
     const TimeSettings *settings = &stepper->settings;
     const double t = stepper->solution->time;
     int steps = e->steps;
-    rate = settings->dt ? settings->cfl / settings->dt
-                        : fmax(rate, settings->cfl * FEWEST_STEPS / settings->end);
+    rate = settings->dt ? settings->cfl / settings->dt : fmax(rate, fewest_steps_rate(settings));
     e->least_rate = rate;
     if (!(rate > 0)) return;
     if (size->levels && !size->levels->constant_rates && steps > FORCED_STEPS) steps = FORCED_STEPS;
@@ -122,6 +163,7 @@ static void look_ahead(const Stepper *stepper, const StepSize *size, double rate
         ahead = fmax(smooth, t + settings->dt);
         steps = (int)fmax((ahead - t) * rate / settings->cfl, 1);
     }
+    measure_pull(stepper, size, settings->cfl / rate, ahead, &e->most);
     raise_extremes(stepper, size, ahead, &e->most);
     e->steps = steps;
 }
@@ -155,29 +197,50 @@ static void check_stability(const Stepper *stepper, StepSize *size, double rate)
                 stepper->solution->time, cfl, dt ? "dt" : "cfl");
 }
 
+// Returns whether it has raised the rates, which then last for one step.
+static bool allow_for_front(Stepper *stepper, Extremes *most) {
+    ExplicitController *control = &stepper->controller.explicit_steps;
+    const double step = (double)stepper->step;
+    if (step >= control->wary_until) return false;
+    const double front = most->front.size > 0 ? most->front.height / most->front.size : 0;
+    if (front > LOW_FRONT && fabs(front - control->front) > STEADY_FRONT * front)
+        control->front = front, control->wary_until = step + WARY_STEPS;
+    most->radius *= FRONT_MARGIN, most->bound.radius *= FRONT_MARGIN;
+    most->bound.speed *= FRONT_MARGIN, most->bound.diffusivity *= FRONT_MARGIN;
+    return true;
+}
+
 static void adopt_estimate(Stepper *stepper, StepSize *size, const Estimate *e) {
     ExplicitController *control = &stepper->controller.explicit_steps;
-    const Extremes most = e->most;
+    Extremes most = e->most;
     int steps = e->steps;
+    const bool wary = allow_for_front(stepper, &most);
     control->peak = fmax(control->peak, most.size);
     double rate = fmax(e->least_rate, most.radius / size->scheme->limit);
     if (size->levels) {
         rate = rate_for_steady_equations(stepper, &most, rate);
+        if (wary) rate = fmax(rate, most.radius / paired_limit(ROBUST_LEVEL));
         check_stability(stepper, size, rate);
         const double eased = most.radius / (paired_limit(ROBUST_LEVEL) *
                                             pow(EASING, fmin((double)stepper->step, 100)));
         if (eased > rate && !size->levels->constant_rates) rate = eased, steps = 1;
     }
     rate = fmax(rate, reaction_rate(&most, size->scheme->order, control->peak));
-    if (!problem_is_linear(stepper->solution->problem))
-        steps = anticipate_growth(stepper, &most, &rate, steps);
+    if (!problem_is_linear(stepper->solution->problem)) {
+        const int lasts = follow_boundaries(stepper, most.pull, rate, e->steps);
+        steps = anticipate_growth(stepper, &most, &rate, steps < lasts ? steps : lasts);
+    }
+    if (wary) steps = 1;
     if (size->levels) steps = renew_bound(stepper, &most, steps);
     control->rate = rate, control->renewal = (double)(stepper->step + steps);
 }
 
 static void estimate_limit(Stepper *stepper, StepSize *size, int steps) {
     Estimate e = {.steps = steps};
-    find_extremes(stepper, size, stepper->solution->time, &e.most);
+    const double t = stepper->solution->time;
+    raise_extremes(stepper, size, t, &e.most);
+    if (stepper->step < STEPS_PER_ESTIMATE) measure_pull(stepper, size, 0, t, &e.most);
+    reduce_now(stepper->solution->space->part->comm, MPI_MAX, DOUBLES(e.most));
     if (stepper->forcing.first) {
         look_ahead(stepper, size, e.most.radius / size->scheme->limit, &e);
         reduce_now(stepper->solution->space->part->comm, MPI_MAX, DOUBLES(e.most));
@@ -201,6 +264,8 @@ void step_size_begin_renewal(Stepper *stepper, StepSize *size) {
     raise_extremes(stepper, size, stepper->solution->time, &size->next.most);
     if (stepper->forcing.first && !given)
         look_ahead(stepper, size, control->rate / GROWTH, &size->next);
+    else if (!given && stepper->step < STEPS_PER_ESTIMATE)
+        measure_pull(stepper, size, 0, stepper->solution->time, &size->next.most);
     reduction_start(&size->renewing, stepper->solution->space->part->comm, MPI_MAX,
                     DOUBLES(size->next.most));
 }
@@ -290,9 +355,10 @@ int step_size_multirate_gain(Stepper *stepper, const StepSize *size, double *gai
     TRY(levels_create(&scratch, stepper, stepper->solution->u, size->rate, &levels));
     find_extremes(stepper, &(StepSize){.scheme = &paired, .rate = size->rate, .levels = &levels},
                   stepper->solution->time, &most);
+    const double fewest = stepper->forcing.first ? fewest_steps_rate(&stepper->settings) : 0;
     const double rate = rate_for_steady_equations(
         stepper, &most,
-        fmax(most.radius / paired.limit,
+        fmax(fmax(most.radius / paired.limit, fewest),
              reaction_rate(&most, paired.order, stepper->controller.explicit_steps.peak)));
     // If it is not stability that limits this step, the same will limit that one.
     const bool is_free =

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/reduction.h"
+#include "dg/boundary_pull.h"
 #include "solve/explicit/levels.h"
 #include "solve/explicit/runge_kutta.h"
 
@@ -12,6 +13,8 @@ typedef struct {
     double transient; // source reaction^(order - 1)
     RateBound bound;  // these two with levels: see levels_measure
     double excess;
+    BoundaryPull pull; // on a nonlinear solution
+    Front front;       // only while the steps are wary of one
 } Extremes;
 
 typedef struct {

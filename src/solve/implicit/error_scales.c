@@ -1,7 +1,5 @@
 #include "solve/implicit/error_scales.h"
 
-#include <float.h>
-
 #include "base/runtime.h"
 
 // The range of a typical field, in standard deviations. Unlike the range itself, this counts a
@@ -11,6 +9,9 @@ static const double DEVIATIONS = 4;
 // No component is measured against less than these fractions of the one that varies most, and of
 // the run's peak. No tolerance is finer than the last one, of the unknown, for fear of rounding.
 static const double OF_LARGEST = 1e-3, OF_PEAK = 1e-4, FINEST = 1e-14;
+
+// An error this small is none. The squares that measure a solution underflow not far below it.
+static const double NOTHING = 1e-100;
 
 // A solution that sets out from rest is measured against what it becomes in this part of the run.
 static const double ONSET = 1e-3;
@@ -69,7 +70,7 @@ static void find_tolerances(ErrorScales *scales, const System *s, double dt, dou
                 fmin(FINEST, scales->tolerance) * (related ? fmax(size[c], largest) : size[c]);
             // A multiplier follows from the others, and has no error of its own.
             tolerance[c] =
-                traits->multiplier[c] ? 1e30 : fmax(scales->tolerance * scale, finest + DBL_MIN);
+                traits->multiplier[c] ? 1e30 : fmax(scales->tolerance * scale, finest + NOTHING);
             scales->least = fmin(scales->least, tolerance[c]);
         }
     }
