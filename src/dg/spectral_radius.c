@@ -153,9 +153,12 @@ static void stiffness(const Operator *op, const Batch *batch, double t, Lanes *d
                 *drift += sensitivity(op, batch, sources_of_state, &at, q, 0, unit);
         }
         if (batch->boundary_edges && !problem_is_linear(op->problem)) {
-            const Lanes on_boundary =
-                boundary_diffusivity(op, batch, &at, unit) * (1 / TABLES_MARGIN);
-            *diffusivity = lanes_select(*diffusivity < on_boundary, on_boundary, *diffusivity);
+            // Nothing within the tables' margin, and from there without a jump to a lone edge's
+            // share.
+            const Lanes own = boundary_diffusivity(op, batch, &at, unit);
+            const Lanes stiffest =
+                lanes_min(LONE_EDGE * own, *diffusivity + 2 * (own - TABLES_MARGIN * *diffusivity));
+            *diffusivity = lanes_select(*diffusivity < stiffest, stiffest, *diffusivity);
             own_at_points(batch->group);
         }
     }
