@@ -121,3 +121,12 @@ def test_a_narrow_source_crosses_a_plate(dg2d, scheme):
 def test_the_scan_does_not_depend_on_the_ranks(dg2d):
     one, three = dg2d.run(PLATE, SPOT, out="one"), dg2d.run(PLATE, SPOT, ranks=3)
     assert (one["steps"], one["range"]) == (three["steps"], three["range"])
+
+
+def test_multirate_is_not_suggested_if_it_would_take_the_fewest_steps(dg2d):
+    """Its 100 steps have at least five stages each, so lsrk4 with under 150 loses too little."""
+    done = dg2d.call(*dg2d.words(
+        PLATE, "mesh.map-x=(x + 9*x^3)/10", "equations.diffusivity=4e-8", "source.u=sin(t/1000)",
+        "time.end=1000", "output.picture=off"))
+    assert 100 < dg2d.summary()["steps"] < 150
+    assert "less work" not in done.stdout + done.stderr
