@@ -65,11 +65,11 @@ def test_the_new_speed_may_jump_within_the_old_cells(dg2d):
 
 
 def test_a_gas_keeps_its_energy_and_earlier_frames_warn(dg2d):
-    def sample(frame):
+    def sample(frame, pressure):
         done = dg2d.call("sample", f"out/solution-{frame:04}.vtu", "--grid", "1,1", "--field", "p",
                          "--field", "hypot(u,v)", "-o", "s.csv")
         row = np.genfromtxt(dg2d.folder / "s.csv", delimiter=",", names=True)
-        assert row.item() == approx((0.5, 0.5, 3, 0.5, 1))
+        assert row.item() == approx((0.5, 0.5, pressure, 0.5, 1))
         return done.stderr
 
     dg2d.run(GAS, *STREAM, "output.every=0.001")
@@ -77,6 +77,6 @@ def test_a_gas_keeps_its_energy_and_earlier_frames_warn(dg2d):
     assert worst(dg2d.run(GAS, *other, "initial.file=out/checkpoint.h5", out="new")) < 1e-12
     assert worst(dg2d.run(GAS, *STREAM, *other, "output.every=0.001", "time.steps=2",
                           "--restart")) < 1e-12
-    said = sample(0)
+    said = sample(0, 3)
     assert "other coefficients" in said and "mach" in said and "temperature" in said
-    assert "vorticity" not in said and sample(2) == ""
+    assert "vorticity" not in said and sample(2, 1.5) == ""
