@@ -1,12 +1,12 @@
 """What a second rank adds to an explicit step: by the run's own account, and by Cachegrind's."""
 
 import shutil
-import statistics
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from validation import Runner
 from vortex import Vortex, cost
 
@@ -17,7 +17,7 @@ TRANSPORTS = {"shared memory": (),
               "TCP on loopback": ("OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,tcp",
                                   "OMPI_MCA_btl_tcp_if_include=lo")}
 # With automatic steps, as in most runs.
-FREE_STEPS = "time.dt="
+SETTINGS = ("time.dt=", "exact.rho=")
 CACHEGRIND = ("valgrind", "-q", "--tool=cachegrind", "--cache-sim=yes", "--LL=524288,8,64",
               "--cachegrind-out-file=cachegrind.%p")
 
@@ -54,19 +54,20 @@ class Pair:
         """The bytes of one, and the seconds that it takes from a rank's work."""
         parallel = self.summary["parallel"]
         return (parallel["halo_bytes"] / parallel["halo_messages"],
-                2 * self.seconds("pack", "message") / parallel["halo_messages"])
+                2 * self.seconds("pack", "message", "wait") / parallel["halo_messages"])
 
 
 def measure(runner: Runner, cells: int, seconds: float, rounds: int) -> dict[str, Pair]:
     one, two = with_cells(cells), with_cells(2 * cells)
-    steps = max(20, round(seconds / 20e-9 / STAGES / one.nodes()))
+    # Runs side by side must be long enough to overlap, or the best of them had the cache alone.
+    steps = max(50, round(seconds / 20e-9 / STAGES / one.nodes()))
     runs: dict[str, list[dict[str, Any]]] = {name: [] for name in TRANSPORTS}
     alone = []
     for _ in range(rounds):
-        alone.append(side_by_side(runner, one, steps, 2, FREE_STEPS))
+        alone.append(side_by_side(runner, one, steps, 2, *SETTINGS))
         for name, variables in TRANSPORTS.items():
             pair = replace(runner, ranks=2, wrapper=("env", *variables))
-            runs[name].append(two.run(pair, steps, FREE_STEPS))
+            runs[name].append(two.run(pair, steps, *SETTINGS))
     return {name: Pair(min(found, key=cost), min(alone)) for name, found in runs.items()}
 
 
@@ -123,7 +124,8 @@ def print_events(runner: Runner, sizes: list[int]) -> None:
 
 
 def fit(pairs: list[Pair]) -> tuple[float, float]:
-    """A message's seconds, as so many for itself and so many for each byte."""
-    size, seconds = zip(*(pair.message() for pair in pairs))
-    per_byte = max(statistics.linear_regression(size, seconds).slope, 0)
-    return max(statistics.mean(seconds) - per_byte * statistics.mean(size), 0), per_byte
+    """A message's seconds, as so many for itself and so many for each byte: least squares of the
+    relative errors. The largest parts are left out, whose waits are the machine's noise."""
+    size, seconds = np.array(sorted(pair.message() for pair in pairs)[:3]).T
+    per_byte, latency = np.polyfit(size, seconds, 1, w=1 / seconds)
+    return max(latency, 0), max(per_byte, 0)

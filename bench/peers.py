@@ -1,6 +1,7 @@
 """Runs dg2d and PyFR in turn on one core: the same mesh, order, flux, quadrature and step."""
 
 import argparse
+import math
 import shutil
 import sys
 import tempfile
@@ -12,7 +13,7 @@ import pyfr_case  # noqa: E402
 import pyfr_cylinder  # noqa: E402
 from pyfr_case import PARTS, Result, Tuning  # noqa: E402
 from validation import ROOT, Runner  # noqa: E402
-from vortex import Roofline, Vortex, cost, print_spread  # noqa: E402
+from vortex import Vortex, cost, print_spread  # noqa: E402
 
 SHAPES = ("triangle", "quad")
 EQUATIONS = ("euler", "navier-stokes")
@@ -27,7 +28,6 @@ def best(results: list[Result]) -> float:
 @dataclass
 class Peers:
     runner: Runner
-    roofline: Roofline
     rounds: int
     seconds: float
     tuning: Tuning = Tuning()
@@ -47,13 +47,15 @@ class Peers:
         return pyfr_case.run(self.runner.folder, case, self.steps(case), anti_aliased, self.tuning)
 
     def tune(self, case: Vortex) -> None:
-        """Gives PyFR its best settings."""
+        """Gives PyFR the best of its settings that give a finite error."""
         tunings = (Tuning(), Tuning(block=2), Tuning(block=4), Tuning(scheme="rk45"))
         found: dict[Tuning, list[Result]] = {tuning: [] for tuning in tunings}
         for self.tuning in tunings * self.rounds:
             found[self.tuning].append(self.theirs(case))
-        self.tuning = min(found, key=lambda tuning: best(found[tuning]))
-        print(f"PyFR does best with n-soa = {self.tuning.block} and {self.tuning.scheme}")
+        self.tuning = min((tuning for tuning in found if math.isfinite(found[tuning][0].error)),
+                          key=lambda tuning: best(found[tuning]))
+        print(f"On {case.shape}s PyFR does best with n-soa = {self.tuning.block} and "
+              f"{self.tuning.scheme}")
 
     def compare(self, case: Vortex) -> None:
         theirs, without, ours = [], [], []
@@ -65,7 +67,7 @@ class Peers:
         self.repeats += [[result.ns for result in runs] for runs in (theirs, without, ours)]
         ns, errors = best(ours), ours[0].error / theirs[0].error
         self.agreed &= 1 / ERRORS_AGREE < errors < ERRORS_AGREE
-        print(f"| {case} | {ns:.1f} ({self.roofline.shares(case, ns)}) | {best(theirs) / ns:.2f} | "
+        print(f"| {case} | {ns:.1f} | {best(theirs) / ns:.2f} | "
               f"{best(without) / ns:.2f} | {errors:.2f} | "
               f"{ours[0].megabytes:.0f} / {theirs[0].megabytes:.0f} |", flush=True)
 
@@ -98,14 +100,14 @@ def main() -> None:
         sys.exit("there is no pyfr on PATH; docs/performance.md says how to set it up")
     with tempfile.TemporaryDirectory() as folder:
         runner = Runner(args.program.resolve(), 1, Path(folder))
-        peers = Peers(runner, Roofline(runner.program), args.rounds, args.seconds)
-        print(peers.roofline)
-        peers.tune(Vortex())
-        print("\n| Case | dg2d, ns (of peak arithmetic, bandwidth) | PyFR with quadrature / dg2d | "
-              "PyFR without / dg2d | Error, dg2d / PyFR | MB, dg2d / PyFR |\n" + "|---" * 6 + "|")
-        for case in (Vortex(name, shape, order)
-                     for name in args.equations for shape in SHAPES for order in args.orders):
-            peers.compare(case)
+        peers = Peers(runner, args.rounds, args.seconds)
+        for shape in SHAPES if args.orders else ():
+            peers.tune(Vortex(shape=shape))
+            print("\n| Case | dg2d, ns | PyFR with quadrature / dg2d | PyFR without / dg2d | "
+                  "Error, dg2d / PyFR | MB, dg2d / PyFR |\n" + "|---" * 6 + "|")
+            for name in args.equations:
+                for order in args.orders:
+                    peers.compare(Vortex(name, shape, order))
         print_spread(peers.repeats)
         if not args.no_cylinder:
             print("\n| A cylinder's start | Mach | dg2d | PyFR with quadrature / dg2d | "

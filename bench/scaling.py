@@ -82,7 +82,7 @@ def main() -> None:
                         help="also measure what a second rank adds, and fit models to that")
     parser.add_argument("--count", action="store_true",
                         help="also count instructions and cache misses, with valgrind")
-    parser.add_argument("--sizes", type=int, nargs="+", default=[500, 4000, 25000],
+    parser.add_argument("--sizes", type=int, nargs="+", default=[64, 500, 4000, 25000],
                         help="cells a rank, for those two")
     parser.add_argument("--seconds", type=float, default=0.15, help="of each such run, roughly")
     parser.add_argument("--model-cells", type=int, default=724, help="along a side")

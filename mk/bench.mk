@@ -17,7 +17,7 @@ bench: $(MEASURE) ## time a right-hand side by equation, shape and order, then t
 	    @echo "FreeFem++ is not installed, so dg2d is not timed beside it.")
 	$(PYTHON) bench/su2.py --program $(BUILD)/dg2d
 
-bench-peers: $(MEASURE) ## time dg2d and the pyfr on PATH in turn
+bench-peers: all ## time dg2d and the pyfr on PATH in turn
 	$(PYTHON) bench/peers.py --program $(BUILD)/dg2d
 
 bench-scaling: all $(BUILD)/bench/mpi_count.so ## scaling, what a second rank adds, and models for many

@@ -87,11 +87,12 @@ void exchange_start(const Exchange *e, MPI_Datatype type, int width, const void 
     post(e, TAG_STARTED, type, width, sent, received);
 }
 
-void exchange_progress(const Exchange *e) {
+bool exchange_progress(const Exchange *e) {
     const double began = MPI_Wtime();
     int done;
     MPI_Testall(e->to.count + e->from.count, e->request, &done, MPI_STATUSES_IGNORE);
     traffic_add_time(MESSAGING_SECONDS, began);
+    return done;
 }
 
 void exchange_finish(const Exchange *e) {

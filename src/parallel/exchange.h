@@ -3,6 +3,7 @@
 #pragma once
 
 #include <mpi.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "base/pool.h"
@@ -43,7 +44,8 @@ static inline Exchange exchange_reversed(const Exchange *exchange) {
 // both buffers alone until the finish.
 void exchange_start(const Exchange *exchange, MPI_Datatype type, int width, const void *sent,
                     void *received);
-void exchange_progress(const Exchange *exchange); // MPI moves large messages only in its calls
+// MPI moves large messages only in its calls. Returns whether this has finished the exchange.
+bool exchange_progress(const Exchange *exchange);
 void exchange_finish(const Exchange *exchange);
 
 // Starts and finishes. Its messages never mix with those of exchanges that are under way.

@@ -65,21 +65,29 @@ size_t halo_array_size(const Halo *halo) {
     return halo->ghosts + (size_t)halo->interface->faces * halo->points * halo->width;
 }
 
+static inline void pack(const Halo *halo, size_t width, const double *array) {
+    double *outbox = halo->outbox;
+    const size_t *source = halo->source, points = (size_t)halo->interface->faces * halo->points;
+    for (size_t k = 0; k < points; k++)
+        memcpy(outbox + k * width, array + source[k], width * sizeof *array);
+}
+
 void halo_start(Halo *halo, double *array) {
-    const PartitionInterface *interface = halo->interface;
-    const size_t width = halo->width, face = halo->points * width;
-    if (!interface->faces) return;
+    if (!halo->interface->faces) return;
     const double began = MPI_Wtime();
-    for (size_t k = 0; k < (size_t)interface->faces * halo->points; k++)
-        memcpy(halo->outbox + k * width, array + halo->source[k], width * sizeof *array);
+    // A constant width spares a call for each point.
+    halo->width == 4 ? pack(halo, 4, array) : pack(halo, halo->width, array);
     traffic_add_time(PACKING_SECONDS, began);
-    exchange_start(&halo->exchange, MPI_DOUBLE, (int)face, halo->outbox, array + halo->ghosts);
+    exchange_start(&halo->exchange, MPI_DOUBLE, halo->points * halo->width, halo->outbox,
+                   array + halo->ghosts);
+    halo->under_way = true;
 }
 
 void halo_progress(Halo *halo) {
-    exchange_progress(&halo->exchange);
+    if (halo->under_way) halo->under_way = !exchange_progress(&halo->exchange);
 }
 
 void halo_finish(Halo *halo) {
-    exchange_finish(&halo->exchange);
+    if (halo->under_way) exchange_finish(&halo->exchange);
+    halo->under_way = false;
 }

@@ -27,6 +27,7 @@ typedef struct {
     size_t *source; // [sent face][point]: where it starts in the array
     size_t ghosts;  // where [received face][point][width] starts in the array
     double *outbox;
+    bool under_way;
 } Halo;
 
 int halo_create(Pool *pool, const PartitionInterface *interface, MPI_Comm comm, int points,
