@@ -1,12 +1,10 @@
 """What a second rank adds to an explicit step: by the run's own account, and by Cachegrind's."""
 
 import shutil
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from validation import Runner
 from vortex import Vortex, cost
 
@@ -22,53 +20,41 @@ CACHEGRIND = ("valgrind", "-q", "--tool=cachegrind", "--cache-sim=yes", "--LL=52
               "--cachegrind-out-file=cachegrind.%p")
 
 
-def side_by_side(runner: Runner, case: Vortex, steps: int, copies: int, *settings: str) -> float:
-    """The cost on one rank while as many such runs share the machine: that of the slowest."""
-    def alone(k: int) -> float:
-        folder = runner.folder / f"copy-{k}"
-        folder.mkdir(exist_ok=True)
-        return cost(case.run(replace(runner, ranks=1, folder=folder), steps, *settings))
-
-    with ThreadPoolExecutor(copies) as pool:
-        return max(pool.map(alone, range(copies)))
-
-
 def with_cells(cells: float) -> Vortex:
     return Vortex(cells=round((cells / 2)**0.5))
 
 
 @dataclass
 class Pair:
-    """The best of some runs on two ranks, and the best cost of one rank's share on its own."""
+    """Some runs on two ranks. The machine's noise only adds time, so each item's best counts."""
 
-    summary: dict[str, Any]
-    alone: float
+    runs: list[dict[str, Any]]
 
     def seconds(self, *items: str) -> float:
-        return sum(float(self.summary["parallel"][f"mean_{item}_s"]) for item in items)
+        return sum(min(float(run["parallel"][f"mean_{item}_s"]) for run in self.runs)
+                   for item in items)
+
+    def kernel_cost(self) -> float:
+        return cost(self.runs[0]) * self.seconds("kernel") / float(self.runs[0]["timing"]["solve_s"])
 
     def share(self, *items: str) -> float:
         return self.seconds(*items) / self.seconds("kernel")
 
     def message(self) -> tuple[float, float]:
         """The bytes of one, and the seconds that it takes from a rank's work."""
-        parallel = self.summary["parallel"]
+        parallel = self.runs[0]["parallel"]
         return (parallel["halo_bytes"] / parallel["halo_messages"],
                 2 * self.seconds("pack", "message", "wait") / parallel["halo_messages"])
 
 
 def measure(runner: Runner, cells: int, seconds: float, rounds: int) -> dict[str, Pair]:
-    one, two = with_cells(cells), with_cells(2 * cells)
-    # Runs side by side must be long enough to overlap, or the best of them had the cache alone.
-    steps = max(50, round(seconds / 20e-9 / STAGES / one.nodes()))
-    runs: dict[str, list[dict[str, Any]]] = {name: [] for name in TRANSPORTS}
-    alone = []
-    for _ in range(rounds):
-        alone.append(side_by_side(runner, one, steps, 2, *SETTINGS))
-        for name, variables in TRANSPORTS.items():
-            pair = replace(runner, ranks=2, wrapper=("env", *variables))
-            runs[name].append(two.run(pair, steps, *SETTINGS))
-    return {name: Pair(min(found, key=cost), min(alone)) for name, found in runs.items()}
+    case = with_cells(2 * cells)
+    steps = max(12, round(seconds / 10e-9 / STAGES / case.nodes()))
+    pairs = {name: Pair([]) for name in TRANSPORTS}
+    for name in [*TRANSPORTS] * rounds:
+        two = replace(runner, ranks=2, wrapper=("env", *TRANSPORTS[name]))
+        pairs[name].runs.append(case.run(two, steps, *SETTINGS))
+    return pairs
 
 
 def own_events(path: Path) -> tuple[int, int]:
@@ -99,12 +85,12 @@ def events(runner: Runner, case: Vortex, ranks: int, steps: int) -> tuple[float,
 
 
 def print_times(pairs: dict[int, dict[str, Pair]]) -> None:
-    print("\n| Cells a rank | Transport | Packing | Messaging | Waiting | Reductions | Together | "
-          "Cost over one rank's |\n" + "|---" * 8 + "|")
+    print("\n| Cells a rank | Transport | Packing | Messaging | Waiting | Reductions | Together |\n"
+          + "|---" * 7 + "|")
     for cells, by_transport in pairs.items():
         for name, pair in by_transport.items():
             print(f"| {cells:,} | {name} |", *(f"{pair.share(item):.1%} |" for item in ACCOUNT),
-                  f"{pair.share(*ACCOUNT):.1%} | {cost(pair.summary) / pair.alone:.2f} |")
+                  f"{pair.share(*ACCOUNT):.1%} |")
 
 
 def print_events(runner: Runner, sizes: list[int]) -> None:
@@ -124,8 +110,7 @@ def print_events(runner: Runner, sizes: list[int]) -> None:
 
 
 def fit(pairs: list[Pair]) -> tuple[float, float]:
-    """A message's seconds, as so many for itself and so many for each byte: least squares of the
-    relative errors. The largest parts are left out, whose waits are the machine's noise."""
-    size, seconds = np.array(sorted(pair.message() for pair in pairs)[:3]).T
-    per_byte, latency = np.polyfit(size, seconds, 1, w=1 / seconds)
-    return max(latency, 0), max(per_byte, 0)
+    """A message's seconds, as those of the smallest and so many more for each byte. A straight line
+    through all of them would give a message no cost, as MPI sends large ones in a slower way."""
+    (small, latency), *_, (large, seconds) = sorted(pair.message() for pair in pairs)
+    return latency, max(seconds - latency, 0) / (large - small)

@@ -4,6 +4,7 @@ import argparse
 import csv
 import shlex
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,12 +20,23 @@ from vortex import Vortex, cost  # noqa: E402
 Row = dict[str, Any]
 
 
+def side_by_side(runner: Runner, case: Vortex, steps: int, copies: int) -> float:
+    """The cost on one rank while as many such runs share the machine: that of the slowest."""
+    def alone(k: int) -> float:
+        folder = runner.folder / f"copy-{k}"
+        folder.mkdir(exist_ok=True)
+        return cost(case.run(replace(runner, ranks=1, folder=folder), steps))
+
+    with ThreadPoolExecutor(copies) as pool:
+        return max(pool.map(alone, range(copies)))
+
+
 def measure(runner: Runner, kind: str, ranks: int, args: argparse.Namespace) -> Row:
     """The best of several rounds, each of which also runs the baseline: the machine drifts."""
     small = Vortex(cells=args.cells)
     case = small if kind == "strong" else Vortex(cells=round(args.cells * ranks**0.5))
     rounds = [(case.run(replace(runner, ranks=ranks), args.steps),
-               overhead.side_by_side(runner, small, args.steps, min(ranks, args.copies)))
+               side_by_side(runner, small, args.steps, min(ranks, args.copies)))
               for _ in range(args.rounds)]
     best = min((summary for summary, _ in rounds), key=cost)
     parallel = best["parallel"]
@@ -45,7 +57,7 @@ def model(runner: Runner, args: argparse.Namespace) -> None:
                 for name in overhead.TRANSPORTS]
     if args.latency is not None:
         networks.append(Network("the given network", args.latency, 1 / args.bandwidth))
-    ns = max(pair.alone for found in pairs.values() for pair in found.values())
+    ns = max(pair.kernel_cost() for found in pairs.values() for pair in found.values())
     print_models(runner, args.model_cells, networks, ns,
                  measure_iteration(runner, args.bump_cells, min(args.rounds, 3)))
 
@@ -84,7 +96,7 @@ def main() -> None:
                         help="also count instructions and cache misses, with valgrind")
     parser.add_argument("--sizes", type=int, nargs="+", default=[64, 500, 4000, 25000],
                         help="cells a rank, for those two")
-    parser.add_argument("--seconds", type=float, default=0.15, help="of each such run, roughly")
+    parser.add_argument("--seconds", type=float, default=0.05, help="of each such run, roughly")
     parser.add_argument("--model-cells", type=int, default=724, help="along a side")
     parser.add_argument("--bump-cells", type=int, default=32, help="across the steady case")
     parser.add_argument("--latency", type=float, help="s a message, of one more network to model")

@@ -13,7 +13,7 @@ NEIGHBOURS = 6  # on average, as the parts of a plane mesh make a planar graph
 EDGE_BYTES = 4 * 4 * 8  # an edge's nodes at order 3, with four components
 STAGES_PER_REDUCTION = 15  # of lsrk4: the step's size, the shock sensor and the signals together
 MOST_RANKS_PER_MEAN = 80  # at order 3; see cells_per_mean in src/solve/implicit/preconditioner.c
-FACTORING = ("MatLUFactorSym", "MatLUFactorNum", "MatGetOrdering")
+SOLVING = ("DGCoarseSolve", "MatLUFactorSym", "MatGetOrdering")
 
 
 @dataclass
@@ -67,7 +67,7 @@ class Iteration:
     reductions: float
 
     def coarse(self, parts: Parts) -> float:
-        """Seconds on one rank. Nested dissection solves in n log n, and factors in n^(3/2)."""
+        """Seconds on one rank. Nested dissection factors in n^(3/2); the rest is n log n."""
         n = parts.cells / math.ceil(parts.ranks / MOST_RANKS_PER_MEAN)
         return float(self.solve * n * math.log(n) / (self.means * math.log(self.means)) +
                      self.factor * (n / self.means)**1.5)
@@ -88,7 +88,7 @@ def measure_iteration(runner: Runner, side: int, rounds: int) -> Iteration:
         # An event's line, in each stage, starts with its name, count, their ratio, and its time.
         rows = [line.split() for line in (runner.folder / "log.txt").read_text().splitlines()]
         solve, factor = (sum(float(row[3]) for row in rows if row and row[0] in names)
-                         for names in (("DGCoarseSolve",), FACTORING))
+                         for names in (SOLVING, ("MatLUFactorNum",)))
         count = summary["work"]["linear_iterations"]
         return summary["timing"]["solve_s"] / count, solve / count, factor / count
 
