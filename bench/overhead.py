@@ -35,7 +35,8 @@ class Pair:
                    for item in items)
 
     def kernel_cost(self) -> float:
-        return cost(self.runs[0]) * self.seconds("kernel") / float(self.runs[0]["timing"]["solve_s"])
+        first = self.runs[0]
+        return cost(first) * self.seconds("kernel") / float(first["timing"]["solve_s"])
 
     def share(self, *items: str) -> float:
         return self.seconds(*items) / self.seconds("kernel")

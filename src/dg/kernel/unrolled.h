@@ -84,11 +84,10 @@ typedef struct {
 #define USUAL(DO, p) DO(p##_usual, p, USUAL_RULES)
 #define WIDER(DO, p) DO(p##_wider, p, WIDER_RULES)
 #define EACH_ORDER(DO) DO(0) DO(1) DO(2) DO(3) DO(4) DO(5) DO(6) DO(7) DO(8)
-#define COMMON_PAIRS(DO)                                                                           \
-    ANY(DO, 0)                                                                                     \
-    ANY(DO, 1)                                                                                     \
-    ANY(DO, 2) ANY(DO, 3) ANY(DO, 4) ANY(DO, 5) ANY(DO, 6) ANY(DO, 7) ANY(DO, 8) USUAL(DO, 1)      \
-        USUAL(DO, 2) USUAL(DO, 3) USUAL(DO, 4) USUAL(DO, 5)
+#define LOW_PAIRS(DO) ANY(DO, 0) ANY(DO, 1) ANY(DO, 2) ANY(DO, 3) ANY(DO, 4)
+#define HIGH_PAIRS(DO) ANY(DO, 5) ANY(DO, 6) ANY(DO, 7) ANY(DO, 8)
+#define USUAL_PAIRS(DO) USUAL(DO, 1) USUAL(DO, 2) USUAL(DO, 3) USUAL(DO, 4) USUAL(DO, 5)
+#define COMMON_PAIRS(DO) LOW_PAIRS(DO) HIGH_PAIRS(DO) USUAL_PAIRS(DO)
 
 #define DEFINE_KERNEL_TABLE(table, PAIRS)                                                          \
     PAIRS(DEFINE_PAIR) const KernelTable table = {PAIRS(NAME_PAIR)};
