@@ -78,7 +78,7 @@ class Dg2d:
         return words
 
     def summary(self, out="out"):
-        return json.loads((self.folder / out / "summary.json").read_text())
+        return json.loads((self.folder / out / "summary.json").read_bytes())
 
     def run(self, config, *settings, out="out", **options):
         """Runs a case that must succeed, without a picture unless asked; returns its summary."""

@@ -12,10 +12,10 @@ static void flux(const dg2d_points *at, double *f) {
 static void speed(const dg2d_points *at, double *s) {
     DG2D_EACH_POINT (at) s[i] = fabs(at->u[i] * at->normal[i]);
 }
-static void value(const dg2d_points *at, double *u) {
+void value(const dg2d_points *at, double *u) {
     DG2D_EACH_POINT (at) u[i] = at->bcs[i];
 }
-static void inflow(const dg2d_points *at, double *f) {
+void inflow(const dg2d_points *at, double *f) {
     DG2D_EACH_POINT (at) f[i] = at->bcs[i] * at->bcs[i] / 2 * at->normal[i];
 }
 const dg2d_app dg2d_module = {.version = DG2D_APP_VERSION, .name = "inlet", .nc = 1,

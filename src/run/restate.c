@@ -22,13 +22,18 @@ static int misfit(const char *path, const StoredCase *stored, const dg2d_app *ap
                      listing_of(app->conserved).text);
 }
 
+static bool is_divided(const Problem *problem) {
+    return problem_divisor(problem, problem->app.nc - 1);
+}
+
 int restate_origin(const Case *c, const char *path, const StoredCase *stored, Case **before) {
     const dg2d_app *app = &c->problem.app;
     *before = NULL;
     if (stored->nc != app->nc) return misfit(path, stored, app);
     const bool alike = same_names(app->nc, stored->components, app->conserved);
-    const bool is_divided = problem_divisor(&c->problem, app->nc - 1);
-    if (alike && (!is_divided || !strcmp(stored->config, c->text))) return DG2D_OK;
+    // A warm start of a gas needs the earlier free stream.
+    const bool matters = is_divided(&c->problem) || problem_is_builtin_gas(&c->problem);
+    if (alike && (!matters || !strcmp(stored->config, c->text))) return DG2D_OK;
     if (!alike && strcmp(stored->equations, app->name ? app->name : "") != 0)
         return misfit(path, stored, app);
     const CaseInput input = {.path = path, .text = stored->config, .scope = READ_EQUATIONS};
@@ -94,6 +99,7 @@ static int compare_shape(const Solution *stored, const Problem *now, double time
 
 int restate_is_needed(const Solution *stored, const Case *c, double time, bool *needed) {
     *needed = false;
+    if (!is_divided(stored->problem) && !is_divided(&c->problem)) return DG2D_OK;
     for (int shape = 0; shape < SHAPES; shape++)
         TRY_ALL(c->comm, compare_shape(stored, &c->problem, time, shape, needed));
     MPI_Allreduce(MPI_IN_PLACE, needed, 1, MPI_C_BOOL, MPI_LOR, c->comm);
