@@ -12,6 +12,21 @@ from vortex import VISCOSITY, Vortex
 PARTS = 8  # of a run. The best counts; never the first, in which PyFR compiles its kernels.
 BELL = "exp((1 - (x - {t})*(x - {t}) - y*y)/2)"
 TEMPERATURE = f"(1 - 10*{BELL}*{BELL}/(8*1.4*pi*pi))"
+SCHEME = """[solver-interfaces]
+riemann-solver = rusanov
+ldg-beta = 0.5
+ldg-tau = 0.1
+[solver-interfaces-line]
+flux-pts = gauss-legendre
+[solver-elements-tri]
+soln-pts = williams-shunn
+quad-pts = witherden-vincent
+quad-deg = {degree}
+[solver-elements-quad]
+soln-pts = gauss-legendre
+quad-pts = gauss-legendre
+quad-deg = {degree}
+"""
 CONFIG = """
 [backend]
 precision = double
@@ -32,20 +47,7 @@ controller = none
 tstart = 0
 tend = {end}
 dt = {dt}
-[solver-interfaces]
-riemann-solver = rusanov
-ldg-beta = 0.5
-ldg-tau = 0.1
-[solver-interfaces-line]
-flux-pts = gauss-legendre
-[solver-elements-tri]
-soln-pts = williams-shunn
-quad-pts = witherden-vincent
-quad-deg = {degree}
-[solver-elements-quad]
-soln-pts = gauss-legendre
-quad-pts = gauss-legendre
-quad-deg = {degree}
+{scheme}
 [soln-ics]
 quad-deg = {error_degree}
 quad-pts-tri = witherden-vincent
@@ -129,6 +131,13 @@ def loop_so_far(path: Path) -> tuple[float, int]:
     return float(loop["wall-time"]) - plugins, int(loop["nfevals"])
 
 
+def best_pace(folder: Path, basename: str) -> tuple[float, int]:
+    """The seconds of a right-hand side in the run's best part, and their number in all."""
+    marks = [loop_so_far(folder / f"{basename}-{k}.pyfrs") for k in range(1, PARTS + 1)]
+    return min((ended - began) / (last - first)
+               for (began, first), (ended, last) in zip(marks, marks[1:])), marks[-1][1]
+
+
 def run(folder: Path, case: Vortex, steps: int, anti_aliased: bool, tuning: Tuning) -> Result:
     """`steps` is a multiple of PARTS."""
     mesh = f"{case.shape}-{case.cells}.pyfrm"
@@ -139,13 +148,12 @@ def run(folder: Path, case: Vortex, steps: int, anti_aliased: bool, tuning: Tuni
     (folder / "pyfr.ini").write_text(CONFIG.format(
         case=case, tuning=tuning, viscosity=VISCOSITY,
         anti_alias="flux" if anti_aliased else "none",
-        dt=case.dt(), end=end, part=end / PARTS, steps=steps, degree=2 * case.order,
+        dt=case.dt(), end=end, part=end / PARTS, steps=steps,
+        scheme=SCHEME.format(degree=2 * case.order),
         error_degree=2 * case.order + 6, bell=BELL.format(t=0),
         temperature=TEMPERATURE.format(t=0), final_temperature=TEMPERATURE.format(t="t")))
     (folder / "error.csv").unlink(missing_ok=True)
     megabytes = pyfr(folder, "run", "-b", "openmp", mesh, "pyfr.ini")
-    marks = [loop_so_far(folder / f"state-{k}.pyfrs") for k in range(1, PARTS + 1)]
-    seconds = min((ended - began) / (last - first)
-                  for (began, first), (ended, last) in zip(marks, marks[1:]))
+    seconds, _ = best_pace(folder, "state")
     squares = float((folder / "error.csv").read_text().split()[-1].split(",")[1])
     return Result(seconds * 1e9 / case.nodes(), squares**0.5, megabytes)

@@ -5,7 +5,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from pyfr_case import loop_so_far, pyfr
+from pyfr_case import PARTS, SCHEME, best_pace, pyfr
 from validation import Runner
 
 REYNOLDS, END = 100, 0.5
@@ -76,20 +76,7 @@ rtol = 1e-5
 tstart = 0
 tend = {end}
 dt = 1e-4
-[solver-interfaces]
-riemann-solver = rusanov
-ldg-beta = 0.5
-ldg-tau = 0.1
-[solver-interfaces-line]
-flux-pts = gauss-legendre
-[solver-elements-tri]
-soln-pts = williams-shunn
-quad-pts = witherden-vincent
-quad-deg = 6
-[solver-elements-quad]
-soln-pts = gauss-legendre
-quad-pts = gauss-legendre
-quad-deg = 6
+{scheme}
 [soln-bcs-wall]
 type = no-slp-adia-wall
 [soln-bcs-far]
@@ -114,7 +101,6 @@ quad-deg = 8
 file = forces.csv
 header = true
 """
-PARTS = 8
 
 
 def prepare(runner: Runner, mesh: str, mach: float) -> Path:
@@ -136,12 +122,10 @@ def run(folder: Path, mach: float, anti_aliased: bool) -> tuple[float, float]:
     coefficient, and the seconds that all evaluations would take at the pace of the best part."""
     (folder / "pyfr.ini").write_text(CONFIG.format(
         viscosity=1 / REYNOLDS, anti_alias="flux" if anti_aliased else "none",
-        end=END, part=END / PARTS, pressure=1 / (1.4 * mach**2)))
+        end=END, part=END / PARTS, pressure=1 / (1.4 * mach**2), scheme=SCHEME.format(degree=6)))
     (folder / "forces.csv").unlink(missing_ok=True)
     pyfr(folder, "run", "-b", "openmp", "cylinder.pyfrm", "pyfr.ini")
-    marks = [loop_so_far(folder / f"cylinder-{k}.pyfrs") for k in range(1, PARTS + 1)]
-    pace = min((ended - began) / (last - first)
-               for (began, first), (ended, last) in zip(marks, marks[1:]))
+    pace, evaluations = best_pace(folder, "cylinder")
     with open(folder / "forces.csv", newline="") as file:
         last = list(csv.DictReader(file))[-1]
-    return 2 * (float(last["px"]) + float(last["vx"])), pace * marks[-1][1]
+    return 2 * (float(last["px"]) + float(last["vx"])), pace * evaluations
